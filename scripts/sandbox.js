@@ -1,0 +1,52 @@
+// A folder outside the checkout that holds the packed package and an app's dependencies. Tests,
+// the demo and the benchmark run there, so they meet the package as a user's app does.
+import { execSync } from 'node:child_process'
+import { createHash } from 'node:crypto'
+import { cpSync, existsSync, mkdirSync, readFileSync, realpathSync, rmSync } from 'node:fs'
+import { writeFileSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+
+export const checkout = join(import.meta.dirname, '..')
+
+const digest = (text) => createHash('sha256').update(text).digest('hex').slice(0, 8)
+const run = (command, cwd) => execSync(command, { cwd, encoding: 'utf8', stdio: 'pipe' })
+
+/** The same checkout and name always give the same folder, which is how installs are reused. */
+export function sandboxPath(name) {
+  return join(realpathSync(tmpdir()), `next-checkup-${name}-${digest(checkout)}`)
+}
+
+/** Builds the package, packs it into `folder` and returns the tarball's path. */
+export function pack(folder) {
+  mkdirSync(folder, { recursive: true })
+  const printed = run(`npm pack --silent --pack-destination "${folder}"`, checkout)
+  return join(folder, printed.trim().split('\n').at(-1))
+}
+
+/** Installs the dependencies that `manifestFolder` lists, and the package as it is now. */
+export function prepareSandbox(name, manifestFolder) {
+  const folder = sandboxPath(name)
+  const tarball = pack(folder)
+  const manifests = ['package.json', 'package-lock.json'].filter((file) =>
+    existsSync(join(manifestFolder, file)),
+  )
+  const { dependencies } = JSON.parse(readFileSync(join(checkout, 'package.json'), 'utf8'))
+  const wanted = digest(
+    JSON.stringify(dependencies) +
+      manifests.map((file) => readFileSync(join(manifestFolder, file))),
+  )
+  const stamp = join(folder, 'node_modules/.installed')
+
+  if (existsSync(stamp) && readFileSync(stamp, 'utf8') === wanted) {
+    const installed = join(folder, 'node_modules/next-checkup')
+    rmSync(join(installed, 'dist'), { recursive: true, force: true })
+    run(`tar -xzf "${tarball}" --strip-components=1`, installed)
+    return folder
+  }
+  rmSync(join(folder, 'package-lock.json'), { force: true })
+  for (const file of manifests) cpSync(join(manifestFolder, file), join(folder, file))
+  run(`npm install --ignore-scripts --prefer-offline --no-audit --no-fund "${tarball}"`, folder)
+  writeFileSync(stamp, wanted)
+  return folder
+}

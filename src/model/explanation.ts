@@ -1,0 +1,19 @@
+import type { Severity } from './finding.js'
+
+/** What every rule says of itself. `explain` and the rule reference are made from it. */
+export interface Explanation {
+  id: string
+  severity: Severity
+  /** When it fires, in one sentence. */
+  finds: string
+  /** Why that matters. */
+  why: string
+  /** Code that it fires on. */
+  wrong: string
+  /** The same code, mended. */
+  right: string
+  /** Look-alikes that it leaves alone. */
+  silentOn?: string
+  /** Thresholds, each of which is an option. */
+  defaults?: Readonly<Record<string, unknown>>
+}

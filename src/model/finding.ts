@@ -1,0 +1,47 @@
+/** From least to most severe. */
+export const SEVERITIES = ['info', 'warn', 'error'] as const
+
+export type Severity = (typeof SEVERITIES)[number]
+
+/** A place in the app's original source. The path is relative to the app; numbers are 1-based. */
+export interface Location {
+  file: string
+  line: number
+  column: number
+}
+
+/** Something wrong, where it is, and what to do. It never holds a value of the app's users. */
+export interface Finding {
+  rule: string
+  severity: Severity
+  message: string
+  fix: string
+  /** The route's pattern, such as `/posts/[id]`. */
+  route?: string
+  location?: Location
+  /** Repeats in the worst request, or constructions. */
+  count?: number
+  occurrences: number
+  /**
+   * What the finding is about: a statement's shape, a URL's shape, a singleton's name. With the
+   * rule, route and file it identifies the finding, so it holds no line number and no measurement.
+   */
+  subject?: string
+  /** Further evidence, one sentence each. */
+  details?: string[]
+  /** The trace of the request that showed it, when the app traces. */
+  traceId?: string
+}
+
+export function isAtLeast(severity: Severity, floor: Severity): boolean {
+  return SEVERITIES.indexOf(severity) >= SEVERITIES.indexOf(floor)
+}
+
+/** Equal for two sightings of one problem, even after its line has moved. */
+export function identityOf(finding: Finding): string {
+  return JSON.stringify([finding.rule, finding.route, finding.location?.file, finding.subject])
+}
+
+export function formatLocation({ file, line, column }: Location): string {
+  return `${file}:${line}:${column}`
+}

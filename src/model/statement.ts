@@ -1,0 +1,48 @@
+export type Dialect = 'postgres' | 'mysql' | 'sqlite' | 'other'
+
+/**
+ * - `read`: returns rows and changes nothing, so running it twice gives the same answer.
+ * - `write`: changes rows.
+ * - `control`: transactions, session settings and a driver's own start-up queries.
+ * - `other`: DDL, calls, locking reads and reads of volatile functions.
+ */
+export type StatementKind = 'read' | 'write' | 'control' | 'other'
+
+/** A statement with its values taken out. Safe to print. */
+export interface Shape {
+  /** The statement as written, with `?` for each literal and without comments. */
+  text: string
+  /** Equal for statements that differ only in values, comments, spacing, case or list lengths. */
+  key: string
+  /** The operations and tables, such as `SELECT customers`. */
+  summary: string
+  /** The main verb, in upper case. */
+  operation: string
+  kind: StatementKind
+  /** The main table, without schema or quotes. */
+  table?: string
+  /** Whether it computes COUNT, SUM, MIN, MAX or AVG. */
+  aggregate: boolean
+  /** Whether it has a LIMIT, OFFSET or FETCH clause. */
+  limited: boolean
+  /** Whether it has an ORDER BY clause. */
+  ordered: boolean
+}
+
+/** Hashes of one execution's values. They live in memory only. */
+export interface Fingerprint {
+  /** Of every value. Equal for two executions that are exact repeats. */
+  all: number
+  /** Of the values that pick an item: not those that page through a result or list a batch. */
+  item: number
+  /** Of the values in lists of two or more (IN, ANY, multi-row VALUES). 0 when there is none. */
+  batch: number
+}
+
+/** A parsed statement: its shape, and how to compare its executions. */
+export interface Statement {
+  shape: Shape
+  fingerprint(parameters: unknown): Fingerprint
+  /** For each value that picks an item: its column, where the statement names one, and its hash. */
+  items(parameters: unknown): { column: string | undefined; hash: number }[]
+}

@@ -1,0 +1,19 @@
+import { defineConfig } from 'vitest/config'
+
+const withRealApps = {
+  globalSetup: ['test/harness/setup.ts'],
+  testTimeout: 180_000,
+  hookTimeout: 420_000,
+}
+
+export default defineConfig({
+  test: {
+    // Each end-to-end file runs a Next.js build or server of its own.
+    maxWorkers: 2,
+    projects: [
+      { test: { name: 'unit', include: ['test/unit/**/*.test.ts'], testTimeout: 60_000 } },
+      { test: { name: 'e2e', include: ['test/e2e/**/*.test.ts'], ...withRealApps } },
+      { test: { name: 'slow', include: ['test/slow/**/*.test.ts'], ...withRealApps } },
+    ],
+  },
+})
