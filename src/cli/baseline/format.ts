@@ -1,0 +1,119 @@
+// The stored form of a baseline. Fields that this version does not know are carried along.
+import { identityOf, type Finding } from '../../model/finding.js'
+import { messageOf } from '../../model/text.js'
+import { InputError } from '../command.js'
+
+const FORMAT = 'next-checkup-baseline'
+const VERSION = 1
+
+export type SectionName = 'report' | 'scan'
+
+/** The accepted findings of one identity. */
+export interface KnownFinding {
+  rule: string
+  route?: string
+  file?: string
+  subject?: string
+  /** How many there are. */
+  count: number
+}
+
+export interface KnownRoute {
+  route: string
+  maxQueries: number
+}
+
+export interface Section {
+  findings: KnownFinding[]
+  routes?: KnownRoute[]
+}
+
+export type Baseline = { format: string; version: number } & { [Name in SectionName]?: Section }
+
+export const EMPTY_BASELINE: Baseline = { format: FORMAT, version: VERSION }
+
+export function entryFor({ rule, route, location, subject }: Finding, count: number): KnownFinding {
+  return { rule, route, file: location?.file, subject, count }
+}
+
+export function identityOfEntry({ rule, route, file, subject }: KnownFinding): string {
+  const location = file === undefined ? undefined : { file, line: 0, column: 0 }
+  return identityOf({ rule, route, location, subject } as Finding)
+}
+
+/** `name` is the file as the user wrote it, for errors. */
+export function parseBaseline(text: string, name: string): Baseline {
+  const damaged = (cause: string): InputError =>
+    new InputError(
+      `The baseline ${name} is damaged: ${cause}. Repair it, or delete it to start anew.`,
+    )
+
+  if (text.trim() === '') throw damaged('it is empty')
+  if (/^<{7}/m.test(text)) throw damaged('it holds an unresolved merge conflict')
+  let data: unknown
+  try {
+    data = JSON.parse(text)
+  } catch (error) {
+    throw damaged(`it is not JSON (${messageOf(error)})`)
+  }
+  if (!isObject(data) || data.format !== FORMAT) {
+    throw new InputError(`${name} is not a baseline: it lacks "format": "${FORMAT}".`)
+  }
+  if (isCount(data.version) && data.version > VERSION) {
+    throw new InputError(
+      `The baseline ${name} has version ${data.version}, and this next-checkup reads version ${VERSION}. Upgrade next-checkup.`,
+    )
+  }
+  if (data.version !== VERSION) throw damaged(`"version" must be ${VERSION}`)
+  for (const section of ['report', 'scan']) {
+    const fault = data[section] === undefined ? undefined : faultIn(data[section], section)
+    if (fault) throw damaged(fault)
+  }
+  return data as Baseline
+}
+
+export function formatBaseline({ format, version, report, scan, ...unknown }: Baseline): string {
+  return `${JSON.stringify({ format, version, report, scan, ...unknown }, null, 2)}\n`
+}
+
+type Field = [expected: string, accepts: (value: unknown) => boolean]
+
+const TEXT: Field = ['a string', (value) => typeof value === 'string']
+const OPTIONAL_TEXT: Field = ['a string', (value) => value === undefined || TEXT[1](value)]
+const COUNT: Field = ['a whole number, 0 or more', isCount]
+
+const LISTS: Record<string, Record<string, Field>> = {
+  findings: {
+    rule: TEXT,
+    route: OPTIONAL_TEXT,
+    file: OPTIONAL_TEXT,
+    subject: OPTIONAL_TEXT,
+    count: COUNT,
+  },
+  routes: { route: TEXT, maxQueries: COUNT },
+}
+
+function faultIn(section: unknown, name: string): string | undefined {
+  if (!isObject(section)) return `"${name}" must be an object`
+  for (const [list, fields] of Object.entries(LISTS)) {
+    const entries = section[list]
+    if (list === 'routes' && entries === undefined) continue
+    if (!Array.isArray(entries)) return `${name}.${list} must be an array`
+    for (const [index, entry] of (entries as unknown[]).entries()) {
+      const path = `${name}.${list}[${index}]`
+      if (!isObject(entry)) return `${path} must be an object`
+      for (const [field, [expected, accepts]] of Object.entries(fields)) {
+        if (!accepts(entry[field])) return `${path}.${field} must be ${expected}`
+      }
+    }
+  }
+  return undefined
+}
+
+function isObject(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value)
+}
+
+function isCount(value: unknown): value is number {
+  return typeof value === 'number' && Number.isInteger(value) && value >= 0
+}
