@@ -1,0 +1,108 @@
+import type { Dialect, Fingerprint, Shape, Statement } from '../model/statement.js'
+import { detach } from './detach.js'
+import { Hash } from './hash.js'
+import { type Binding, bindingsOf, valueOf } from './parameters.js'
+import type { Role, Slot } from './roles.js'
+import type { Token } from './tokens.js'
+import { hashValue, hasManyEntries } from './values.js'
+
+/** A slot without its token, which would keep the statement's text alive. */
+interface Value {
+  role: Role
+  column: string | undefined
+  /** Undefined for a literal. */
+  binding: Binding | undefined
+  literalHash: number
+}
+
+// Shared between calls, so that a fingerprint allocates only its result.
+const all = new Hash()
+const item = new Hash()
+const batch = new Hash()
+
+/** The values of a statement, those of WHERE clauses first. */
+export function valuesOf(slots: Slot[], tokens: Token[], dialect: Dialect): Value[] {
+  const bindings = bindingsOf(tokens, dialect)
+  const ordered = [
+    ...slots.filter((slot) => slot.filters),
+    ...slots.filter((slot) => !slot.filters),
+  ]
+  const pagingNames = new Set(
+    slots.filter((slot) => slot.role === 'paging').map((slot) => bindings.get(slot.token)?.name),
+  )
+  const values: Value[] = []
+  for (const slot of ordered) {
+    const { token, column } = slot
+    const binding = bindings.get(token)
+    if (token.type === 'placeholder' && !binding) continue
+    let { role } = slot
+    if (role === 'list' && !binding) role = hasManyEntries(contentOf(token)) ? 'batch' : 'item'
+    // A cursor that also appears away from any column, as in $1 = 0 OR id > $1, is still a cursor.
+    if (binding && !column && pagingNames.has(binding.name)) role = 'paging'
+    const isShown = column && !column.hidden && (role === 'item' || role === 'list')
+    values.push({
+      role,
+      column: isShown ? detach(column.name) : undefined,
+      binding,
+      literalHash: binding ? 0 : hashValue(token.text),
+    })
+  }
+  return values
+}
+
+function contentOf({ text }: Token): string {
+  return text.slice(text.indexOf("'") + 1)
+}
+
+export class ParsedStatement implements Statement {
+  private readonly positions: number
+
+  /** `unreadHash` is the hash of the part of a huge statement that was not read, or 0. */
+  constructor(
+    readonly shape: Shape,
+    private readonly values: Value[],
+    private readonly unreadHash: number,
+  ) {
+    this.positions = values.reduce(
+      (most, { binding }) => Math.max(most, (binding?.index ?? -1) + 1),
+      0,
+    )
+  }
+
+  fingerprint(parameters: unknown): Fingerprint {
+    all.reset()
+    item.reset()
+    batch.reset()
+    let batched = false
+    for (const { role, binding, literalHash } of this.values) {
+      const value = binding && valueOf(binding, parameters)
+      const hash = binding ? hashValue(value) : literalHash
+      all.addDigest(hash)
+      if (isItem(role, value)) {
+        item.addDigest(hash)
+      } else if (role !== 'paging') {
+        batch.addDigest(hash)
+        batched = true
+      }
+    }
+    // Values with no known place count as a batch: they make neither a duplicate nor an N+1.
+    if (this.unreadHash || (Array.isArray(parameters) && parameters.length > this.positions)) {
+      const hash = hashValue(parameters)
+      all.addDigest(this.unreadHash).addDigest(hash)
+      batch.addDigest(this.unreadHash).addDigest(hash)
+      batched = true
+    }
+    return { all: all.digest(), item: item.digest(), batch: batched ? batch.digest() : 0 }
+  }
+
+  items(parameters: unknown): ReturnType<Statement['items']> {
+    return this.values.flatMap(({ role, column, binding, literalHash }) => {
+      const value = binding && valueOf(binding, parameters)
+      return isItem(role, value) ? [{ column, hash: binding ? hashValue(value) : literalHash }] : []
+    })
+  }
+}
+
+function isItem(role: Role, value: unknown): boolean {
+  return role === 'item' || (role === 'list' && !hasManyEntries(value))
+}

@@ -1,0 +1,74 @@
+import type { Dialect, Shape, Statement, StatementKind } from '../model/statement.js'
+import { truncate } from '../model/text.js'
+import { StatementCache } from './cache.js'
+import { detach } from './detach.js'
+import { ParsedStatement, valuesOf } from './fingerprint.js'
+import { shapeKey } from './key.js'
+import { words } from './keywords.js'
+import { kindOf } from './kind.js'
+import { outlineOf } from './outline.js'
+import { slotsOf } from './roles.js'
+import { shapeText } from './text.js'
+import { tokenize } from './tokens.js'
+import { buildTree, type Node, split } from './tree.js'
+import { hashValue } from './values.js'
+
+const MAX_SUMMARY_LENGTH = 255
+const MAX_OPERATION_LENGTH = 32
+const UNKNOWN_OPERATION = 'UNKNOWN'
+const AGGREGATES = words('COUNT SUM MIN MAX AVG')
+/** Of several statements in one text, the first of the strongest kind speaks for all. */
+const STRENGTH: Record<StatementKind, number> = { control: 0, read: 1, other: 2, write: 3 }
+
+const caches: Record<Dialect, StatementCache> = {
+  postgres: new StatementCache(),
+  mysql: new StatementCache(),
+  sqlite: new StatementCache(),
+  other: new StatementCache(),
+}
+
+/** Reads any text as SQL, well formed or not. A repeated text costs one lookup. */
+export function parseStatement(sql: string, dialect: Dialect): Statement {
+  const cache = caches[dialect]
+  let statement = cache.get(sql)
+  if (!statement) {
+    statement = parse(sql, dialect)
+    cache.add(sql, statement)
+  }
+  return statement
+}
+
+function parse(sql: string, dialect: Dialect): Statement {
+  const scan = tokenize(sql, dialect)
+  const statements = split(buildTree(scan.tokens), ';').filter((nodes) => nodes.length > 0)
+  const parts = (statements.length > 0 ? statements : [[]]).map((nodes) =>
+    analyze(nodes, scan.hiddenFrom),
+  )
+  const main = parts.reduce((best, part) =>
+    STRENGTH[part.kind] > STRENGTH[best.kind] ? part : best,
+  )
+  const { operation, table, limited, ordered } = main.outline
+  const summary = parts.flatMap((part) => part.outline.summary).join(' ')
+  const shape: Shape = {
+    text: detach(shapeText(sql, scan)),
+    key: shapeKey(statements),
+    summary: detach(truncate(summary, MAX_SUMMARY_LENGTH)) || UNKNOWN_OPERATION,
+    operation: detach(operation.slice(0, MAX_OPERATION_LENGTH)) || UNKNOWN_OPERATION,
+    kind: main.kind,
+    table: table && !table.hidden ? detach(table.name) : undefined,
+    aggregate: main.aggregate,
+    limited,
+    ordered,
+  }
+  const slots = parts.flatMap((part) => part.slots)
+  const unreadHash = scan.end < sql.length ? hashValue(sql.slice(scan.end)) : 0
+  return new ParsedStatement(shape, valuesOf(slots, scan.tokens, dialect), unreadHash)
+}
+
+function analyze(nodes: Node[], hiddenFrom: number) {
+  const outline = outlineOf(nodes, hiddenFrom)
+  const { limited, writes } = outline
+  const aggregate = outline.calls.some((call) => AGGREGATES.has(call))
+  const slots = slotsOf(nodes, { limited, writes, aggregate }, hiddenFrom)
+  return { outline, aggregate, slots, kind: kindOf(nodes, outline) }
+}
