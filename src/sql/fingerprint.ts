@@ -85,12 +85,15 @@ export class ParsedStatement implements Statement {
         batched = true
       }
     }
-    // Values with no known place count as a batch: they make neither a duplicate nor an N+1.
-    if (this.unreadHash || (Array.isArray(parameters) && parameters.length > this.positions)) {
+    if (this.unreadHash) {
+      // A statement this big is likely a long list, so what was not read counts as a batch.
       const hash = hashValue(parameters)
       all.addDigest(this.unreadHash).addDigest(hash)
       batch.addDigest(this.unreadHash).addDigest(hash)
       batched = true
+    } else if (Array.isArray(parameters) && parameters.length > this.positions) {
+      // A value whose placeholder went unseen still tells two executions apart.
+      all.addDigest(hashValue(parameters))
     }
     return { all: all.digest(), item: item.digest(), batch: batched ? batch.digest() : 0 }
   }

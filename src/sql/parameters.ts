@@ -1,7 +1,6 @@
 import type { Dialect } from '../model/statement.js'
 import { detach } from './detach.js'
 import type { Token } from './tokens.js'
-import { ownValue } from './values.js'
 
 /** Where a placeholder's value is among the parameters. */
 export interface Binding {
@@ -48,6 +47,12 @@ export function valueOf(binding: Binding, parameters: unknown): unknown {
   }
   if (!isRecord(record)) return parameters
   return ownValue(record, binding.name) ?? ownValue(record, binding.prefixedName)
+}
+
+function ownValue(object: object, key: string): unknown {
+  const property = Object.getOwnPropertyDescriptor(object, key)
+  // A getter is the app's code, so its owner stands in for what it would return.
+  return property?.get ? object : property?.value
 }
 
 function isRecord(value: unknown): value is object {

@@ -88,17 +88,12 @@ class RoleFinder {
       }
       const limits = startsLimit(nodes, at)
       const startsClause = CLAUSES.has(keyword) && nodes[at - 1]?.keyword !== 'DISTINCT'
-      if (!limits && !startsClause && !SEPARATORS.has(keyword)) {
-        if (
-          keyword !== 'VALUES' ||
-          (!isParenthesized(nodes[at + 1]) && nodes[at + 1]?.keyword !== 'ROW')
-        )
-          continue
-      }
+      const startsRows = keyword === 'VALUES' && readRows(nodes, at).rows.length > 0
+      if (!limits && !startsClause && !startsRows && !SEPARATORS.has(keyword)) continue
       this.visitTerm(nodes.slice(start, at), context)
       if (limits) context = { ...outer, role: 'paging' }
       else if (startsClause) context = { ...outer, filters: outer.filters || keyword === 'WHERE' }
-      else if (keyword === 'VALUES') at = this.visitRows(nodes, at, outer) - 1
+      else if (startsRows) at = this.visitRows(nodes, at, outer) - 1
       start = at + 1
     }
     this.visitTerm(nodes.slice(start), context)
@@ -222,7 +217,10 @@ function isComparison({ keyword }: Node): boolean {
   )
 }
 
-/** In `$1 IS NULL OR id > $1`, the first value only switches the real comparison on. */
-function isOptionalFilter([first, second]: Node[]): boolean {
-  return isValue(first) || isParenthesized(first) || (first?.keyword === 'CAST' && !!second)
+/**
+ * In `$1 IS NULL OR id > $1`, the first value only switches the real comparison on.
+ * Prisma does the same with a subquery, for a cursor on a nullable column.
+ */
+function isOptionalFilter([first]: Node[]): boolean {
+  return isValue(first) || isParenthesized(first) || first?.keyword === 'CAST'
 }

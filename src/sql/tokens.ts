@@ -1,4 +1,5 @@
 import type { Dialect } from '../model/statement.js'
+import { detach } from './detach.js'
 import { EQUALITY_OPERATORS, RANGE_OPERATORS, RESERVED, words } from './keywords.js'
 import { type Extent, readBlockComment, readQuoted, readThrough } from './quotes.js'
 
@@ -37,16 +38,21 @@ const STRING_PREFIX = /^(?:[ENBX]|_(?:UTF|LATIN|BINARY|ASCII)\w*)$/
 const DOLLAR_QUOTE = /\$(?:[a-z_\u0080-\uffff][\w\u0080-\uffff]*)?\$/iy
 const NUMBERED_PLACEHOLDER = /\$\d{1,5}(?!\d)|\?(?:\d{1,5}(?!\d))?/y
 const NAMED_PLACEHOLDER = /[:@$][a-z_]\w*/iy
+const MYSQL_NAME_PLACEHOLDER = /\?\?(?!\d)/y
 const MYSQL_VARIABLE = /@@?[a-z_][\w.]*/iy
 const OPERATOR = /<[=\-+#]>|->>?|#>>?|#-(?!-)|<[=><@]|>[=>]|[!=]=|[@=]>|::|\|\||&&/y
 const REST_OF_LINE = /[^\n]*/y
 const REST_OF_POSTGRES_LINE = /[^\n\r]*/y
+/** A dot, or the mark of a shape that was cut there. */
+const NAME_GOES_ON = /\.(?!\d)|…/y
 const VALUE_LISTS = words('IN VALUES')
 const PATTERN_OPERATORS = words('LIKE GLOB MATCH')
 
 /** Splits a statement into tokens, in time linear in its length, up to a cap. Drops comments. */
 export function tokenize(sql: string, dialect: Dialect): Scan {
-  return new Tokenizer(sql.slice(0, MAX_SCANNED_LENGTH), dialect).run()
+  // The last regular expression to match holds on to its text.
+  const scanned = sql.length > MAX_SCANNED_LENGTH ? detach(sql.slice(0, MAX_SCANNED_LENGTH)) : sql
+  return new Tokenizer(scanned, dialect).run()
 }
 
 class Tokenizer {
@@ -94,7 +100,7 @@ class Tokenizer {
       case '@':
         return this.readPlaceholder(character)
       case '#':
-        return this.readHashSign(next)
+        return this.readHashSign()
       case '/':
         if (next !== '*') return this.readSymbol()
         return this.skipComment(readBlockComment(this.sql, this.at, this.dialect))
@@ -173,7 +179,7 @@ class Tokenizer {
 
   /** SQLite reads "text" as a string when no column has that name. */
   private mayBeString(end: number): boolean {
-    if (this.dialect === 'postgres' || this.sql[end] === '.' || this.sql[end] === '…') return false
+    if (this.dialect === 'postgres' || this.match(NAME_GOES_ON, end)) return false
     const before = this.previous?.keyword ?? ''
     if (this.inValueList && (before === '(' || before === ',')) return true
     return (
@@ -188,7 +194,7 @@ class Tokenizer {
       return this.pushString(end, closed)
     }
     if (this.dialect === 'mysql') {
-      if (this.sql.startsWith('??', this.at)) return this.push('placeholder', this.at + 2)
+      if (this.take('placeholder', MYSQL_NAME_PLACEHOLDER)) return
       if (this.take('word', MYSQL_VARIABLE)) return
     }
     if (this.take('placeholder', NUMBERED_PLACEHOLDER)) return
@@ -196,10 +202,10 @@ class Tokenizer {
     this.readSymbol()
   }
 
-  private readHashSign(next: string | undefined): void {
+  private readHashSign(): void {
     if (this.dialect === 'mysql') return this.skipLine()
     // Postgres has operators with #, but a lone one may as well start a MySQL comment.
-    if (this.dialect !== 'postgres' || (next !== '>' && next !== '-')) this.hide()
+    if (this.dialect !== 'postgres' || !this.match(OPERATOR)) this.hide()
     this.readSymbol()
   }
 
@@ -242,9 +248,9 @@ class Tokenizer {
     this.hiddenFrom = Math.min(this.hiddenFrom, from, this.at)
   }
 
-  /** The end of a match at the current position, or 0. */
-  private match(pattern: RegExp): number {
-    pattern.lastIndex = this.at
+  /** The end of a match that starts exactly at `at`, or 0. */
+  private match(pattern: RegExp, at = this.at): number {
+    pattern.lastIndex = at
     return pattern.test(this.sql) ? pattern.lastIndex : 0
   }
 

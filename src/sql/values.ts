@@ -34,13 +34,6 @@ export function hashValue(value: unknown): number {
   return hash.digest()
 }
 
-/** A property's value, unless reading it would run a getter. */
-export function ownValue(object: object, key: string): unknown {
-  const property = Object.getOwnPropertyDescriptor(object, key)
-  // The owner stands in for what its getter would say.
-  return property?.get ? object : property?.value
-}
-
 /** Whether a list's value has two or more entries: an array, or one written as `{1,2}` or `[1,2]`. */
 export function hasManyEntries(value: unknown): boolean {
   if (Array.isArray(value)) return value.length > 1
@@ -96,7 +89,6 @@ function addObject(value: object): void {
     addBytes(new Uint8Array(value))
   } else if (ancestors.length === MAX_DEPTH || ancestors.includes(value)) {
     hash.add(CONSTANT.skipped)
-    if (value === ancestors.at(-1)) addIdentity(value)
   } else {
     ancestors.push(value)
     if (Array.isArray(value)) addEntries(value)
@@ -129,7 +121,9 @@ function addProperties(object: object): void {
   hash.add(TAG.object).add(length)
   for (let at = 0; at < length && budget > 0; at = nextSample(at, length, MAX_ENTRIES)) {
     addValue(keys[at])
-    addValue(ownValue(object, keys[at]!))
+    const property = Object.getOwnPropertyDescriptor(object, keys[at]!)
+    if (property?.get) addIdentity(object)
+    else addValue(property?.value)
   }
 }
 
