@@ -1,0 +1,55 @@
+// Finds the configurations in VS Code's launch.json with which server breakpoints cannot bind.
+import { findNodeAtLocation, getNodePath, parseTree } from 'jsonc-parser'
+import type { JSONPath, ParseError } from 'jsonc-parser'
+import { CHECKS } from './launch-config/faults.js'
+import { nodeConfigurations, serverConfigurations } from './launch-config/servers.js'
+import type { LaunchApp } from './launch-config/servers.js'
+
+export type { LaunchApp }
+
+export interface LaunchProblem {
+  message: string
+  fix: string
+  /** 1-based, at the setting to change. */
+  line: number
+  column: number
+  /** The configuration's name and the setting. */
+  subject: string
+}
+
+/** The edit that solves a problem. A value of `undefined` removes the setting. */
+export interface LaunchRepair {
+  problem: LaunchProblem
+  path: JSONPath
+  value: unknown
+}
+
+/** Says nothing when unsure, as of a file that does not parse or a command that it cannot follow. */
+export function launchProblems(text: string, app: LaunchApp): LaunchProblem[] {
+  return launchRepairs(text, app).map(({ problem }) => problem)
+}
+
+export function launchRepairs(text: string, app: LaunchApp): LaunchRepair[] {
+  const errors: ParseError[] = []
+  const root = parseTree(text, errors, { allowTrailingComma: true })
+  if (!root || errors.length > 0) return []
+  const all = nodeConfigurations(root)
+
+  return serverConfigurations(root, app).flatMap((server) => {
+    const name = typeof server.settings.name === 'string' ? server.settings.name : 'unnamed'
+    const faults = CHECKS.flatMap((check) => [...check(server, app, all)])
+    return faults.map(({ path, cause, fix, repair }) => {
+      const value = findNodeAtLocation(server.node, path) ?? server.node
+      const { offset } = value.parent?.type === 'property' ? value.parent : value
+      const lines = text.slice(0, offset).split(/\r\n|[\n\r]/)
+      const problem = {
+        message: `Server breakpoints cannot bind with "${name}": ${cause}`,
+        fix,
+        line: lines.length,
+        column: (lines.at(-1)?.length ?? 0) + 1,
+        subject: `${name}: ${path[0]}`,
+      }
+      return { problem, path: [...getNodePath(server.node), ...path], value: repair.value }
+    })
+  })
+}

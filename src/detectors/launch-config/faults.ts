@@ -1,0 +1,159 @@
+// Settings with which a breakpoint in server code never stops. `next dev` names each source by its
+// absolute path (a file: URL under Turbopack), so no path mapping is needed, and overrides for
+// `webpack://` or `turbopack://` match nothing and do no harm.
+import { posix } from 'node:path'
+import picomatch from 'picomatch'
+import { devCommandOf, majorOf, wordsOf } from './dev-command.js'
+import { expandWorkspace, WORKSPACE, type LaunchApp, type ServerConfiguration } from './servers.js'
+
+export interface Fault {
+  /** The setting at fault, within its configuration. */
+  path: [string, ...(string | number)[]]
+  /** Completes "Server breakpoints cannot bind: ...". */
+  cause: string
+  fix: string
+  /** The value that repairs the setting; `undefined` removes it. */
+  repair: { value: unknown }
+}
+
+type Check = (
+  server: ServerConfiguration,
+  app: LaunchApp,
+  /** Every Node.js configuration in the file. */
+  all: ServerConfiguration[],
+) => Iterable<Fault>
+
+const REMOVE = { value: undefined }
+
+const sourceMapsOff: Check = function* ({ settings }) {
+  if (settings.sourceMaps !== false) return
+  yield {
+    path: ['sourceMaps'],
+    cause: 'source maps are off, and the server runs only compiled code',
+    fix: 'Set "sourceMaps" to true.',
+    repair: { value: true },
+  }
+}
+
+const childIgnored: Check = function* ({ settings, command }, _, all) {
+  if (!command || settings.type === 'node-terminal') return
+  if (settings.autoAttachChildProcesses !== false || settings.attachSimplePort != null) return
+  if (all.some((other) => other.settings.request === 'attach')) return
+  yield {
+    path: ['autoAttachChildProcesses'],
+    cause: 'child processes are not debugged, and next dev runs the server in one',
+    fix: 'Set "autoAttachChildProcesses" to true.',
+    repair: { value: true },
+  }
+}
+
+const rejectedFlag: Check = function* ({ settings, command }, app) {
+  if (majorOf(app.nextVersion) !== 15) return
+  for (const flag of ['--inspect', '--webpack']) {
+    // In a script the flag is the fault of package.json.
+    const key = ['command', 'args', 'runtimeArgs'].find((name) =>
+      wordsIn(settings[name]).includes(flag),
+    )
+    if (!key || !command?.args.includes(flag)) continue
+    const value = settings[key]
+    const path: Fault['path'] = Array.isArray(value) ? [key, value.lastIndexOf(flag)] : [key]
+    const last = new RegExp(`^(.*)\\s${flag}(?!\\S)`)
+    yield {
+      path,
+      cause: `next dev exits on ${flag} in Next.js 15`,
+      fix: `Remove ${flag}. The debugger attaches without it.`,
+      repair:
+        typeof value === 'string'
+          ? { value: value.replace(last, '$1').replace(/ --$/, '') }
+          : REMOVE,
+    }
+  }
+}
+
+/** webpack's maps are inline in `webpack-internal:` scripts, which the debugger always reads. */
+const mapsExcluded: Check = function* ({ settings, bundler }, app) {
+  // The debugger falls back to `outFiles` only when the first setting is absent.
+  const key = 'resolveSourceMapLocations' in settings ? 'resolveSourceMapLocations' : 'outFiles'
+  const globs = settings[key]
+  if (bundler !== 'turbopack' || settings.remoteRoot || !Array.isArray(globs)) return
+  const patterns = globs.map((glob) => expandWorkspace(String(glob)))
+  const portable = new RegExp(`^!?(${WORKSPACE}|\\*\\*)(/|$)(?!.*(\\$|\\\\|\\.\\./))`)
+  if (patterns.length === 0 || !patterns.every((pattern) => portable.test(pattern))) return
+
+  const distDir = posix.join(app.folder, app.distDir ?? '.next')
+  const maps = ['dev/server', 'server'].flatMap((server) =>
+    ['js', 'js.map'].map((end) => posix.join(WORKSPACE, distDir, server, `chunks/ssr/a.${end}`)),
+  )
+  if (maps.some((map) => isSelected(map, patterns))) return
+  const glob = `\${workspaceFolder}/${distDir}/**/*.js`
+  yield {
+    path: [key],
+    cause: `"${key}" leaves out ${distDir}, so Turbopack's source maps are not read`,
+    fix: `Add "${glob}" at its end.`,
+    repair: { value: [...globs, glob] },
+  }
+}
+
+const CATCH_ALL = { turbopack: /^(file:\/\/\/?)?\*$/, webpack: /^\/?\*$/ }
+
+const sourcesMoved: Check = function* ({ settings, command, bundler }) {
+  const overrides = settings.sourceMapPathOverrides
+  if (!command || typeof overrides !== 'object' || overrides === null) return
+  const entries = Object.entries(overrides)
+  for (const [from, to] of entries) {
+    if (from !== '*' && !(bundler && CATCH_ALL[bundler].test(from))) continue
+    if (!/^\$\{(workspaceFolder|workspaceRoot|webRoot)\}/.test(String(to))) continue
+    // The longest pattern that matches wins.
+    const mayWin = (other: string): boolean =>
+      other.length > from.length && !/^\/?(webpack|turbopack)/.test(other)
+    if (entries.some(([other]) => mayWin(other))) continue
+    yield {
+      path: ['sourceMapPathOverrides', from],
+      cause: `the override "${from}" puts the workspace in front of paths that are already absolute`,
+      fix: 'Remove it. next dev needs no path mapping.',
+      repair: REMOVE,
+    }
+  }
+}
+
+const attachedToParent: Check = function* ({ settings }, app, all) {
+  const portOf = (other: typeof settings): number => Number(other.port ?? 9229)
+  if (settings.request !== 'attach' || settings.processId || settings.remoteRoot) return
+  if (portOf(settings) !== 9229 || all.some((other) => portOf(other.settings) === 9230)) return
+
+  const inspected = Object.values(app.scripts ?? {}).filter((line) => /--inspect/.test(line))
+  const inspectsParent = (line: string): boolean =>
+    devCommandOf(wordsOf(line))?.before.some((word) =>
+      /^NODE_OPTIONS=(.* )?--inspect(=([\w.]+:)?9229)?( |$)/.test(word),
+    ) ?? false
+  if (inspected.length === 0 || !inspected.every(inspectsParent)) return
+  yield {
+    path: ['port'],
+    cause: 'with NODE_OPTIONS=--inspect, port 9229 is the next command and the server is on 9230',
+    fix: 'Set "port" to 9230.',
+    repair: { value: 9230 },
+  }
+}
+
+export const CHECKS = [
+  sourceMapsOff,
+  childIgnored,
+  rejectedFlag,
+  mapsExcluded,
+  sourcesMoved,
+  attachedToParent,
+]
+
+function wordsIn(value: unknown): unknown[] {
+  if (typeof value === 'string') return wordsOf(value)
+  return Array.isArray(value) ? value : []
+}
+
+/** As in the debugger, the last pattern that matches decides. */
+function isSelected(path: string, patterns: string[]): boolean {
+  const decisive = patterns.findLast((pattern) =>
+    picomatch.isMatch(path, pattern.replace(/^!/, ''), { dot: true, nocase: true }),
+  )
+  if (decisive !== undefined) return !decisive.startsWith('!')
+  return patterns.every((pattern) => pattern.startsWith('!'))
+}
