@@ -26,8 +26,8 @@ export async function startPostgres({ flags = [], onLog = () => {} } = {}) {
   return {
     url: urlOf('postgres'),
     urlOf,
-    async run(sql) {
-      const client = new pg.Client(urlOf('postgres'))
+    async run(sql, database = 'postgres') {
+      const client = new pg.Client(urlOf(database))
       await client.connect()
       return client.query(sql).finally(() => client.end())
     },

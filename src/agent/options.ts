@@ -1,0 +1,46 @@
+import { detectionFields, type DetectionOptions } from '../detectors/settings.js'
+import { choice, expecting, numberIn, objectOf, orObject, text } from '../model/checks.js'
+import { SEVERITIES, type Finding } from '../model/finding.js'
+import type { Logger } from '../reporters/pino.js'
+import { telemetryFields, type TelemetryOptions } from './telemetry.js'
+import { timingFields, type TimingOptions } from './timing.js'
+
+export interface JournalOptions {
+  /** Relative to the app. `NEXT_CHECKUP_DIR` beats it. */
+  dir?: string
+  /** The cap for the whole folder. Default: 16 MiB. */
+  maxBytes?: number
+}
+
+export interface CheckupOptions extends DetectionOptions, TimingOptions, TelemetryOptions {
+  /** How findings are printed. Default: `'pretty'` in dev, `'json'` in production. */
+  console?: 'pretty' | 'json' | false
+  /** The app's own pino logger, to receive the JSON lines. */
+  logger?: Logger
+  /** The journal that the CLI reads. Default: on in dev, off in production. */
+  journal?: boolean | JournalOptions
+  /** Called after the response, for every sighting of a finding. */
+  onFinding?: (finding: Finding) => unknown
+}
+
+const checkOptions = objectOf<CheckupOptions>({
+  ...detectionFields,
+  console: choice('pretty', 'json', false),
+  logger: expecting('a logger with info, warn and error methods', (logger) =>
+    SEVERITIES.every((level) => typeof (logger as Logger | null)?.[level] === 'function'),
+  ),
+  journal: orObject(
+    [true, false],
+    objectOf<JournalOptions>({ dir: text, maxBytes: numberIn(64 * 1024) }),
+  ),
+  onFinding: expecting('a function', (value) => typeof value === 'function'),
+  ...timingFields,
+  ...telemetryFields,
+})
+
+/** The valid part of the user's options, and a message for each of the rest. */
+export function readOptions(given: unknown): { options: CheckupOptions; problems: string[] } {
+  const problems: string[] = []
+  const options = checkOptions(given ?? {}, '', (problem) => problems.push(problem)) ?? {}
+  return { options, problems }
+}

@@ -1,0 +1,3 @@
+import type { Agent } from './agent.js'
+
+export function startSingletons(_agent: Agent): void {}

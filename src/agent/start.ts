@@ -1,0 +1,51 @@
+import { findApp } from '../instrumentation/app.js'
+import { watchDrivers } from '../instrumentation/drivers/index.js'
+import { lastEditOf } from '../instrumentation/edits.js'
+import { createLocator } from '../instrumentation/locations/locator.js'
+import { outsideRender } from '../instrumentation/next.js'
+import { watchRequests } from '../instrumentation/requests.js'
+import { scopes } from '../instrumentation/scope.js'
+import { guarded, notice } from '../platform/notices.js'
+import { createJournalReporter } from '../reporters/journal/write.js'
+import type { Agent } from './agent.js'
+import { readOptions } from './options.js'
+import { callbackReporter, chosenJournalDir, printingReporters } from './outputs.js'
+import { createPipeline } from './pipeline.js'
+import { startSingletons } from './singletons.js'
+import { startTelemetry, telemetryReporters } from './telemetry.js'
+import { startTiming } from './timing.js'
+
+/** Wires instrumentation, rules and reporters together. `calledAt` is a reading of `now`. */
+export async function startAgent(given: unknown, calledAt: number): Promise<void> {
+  const app = findApp()
+  const { options, problems } = readOptions(given)
+  const reporters = printingReporters(app, options)
+  for (const problem of problems) notice(problem)
+
+  const journalDir = chosenJournalDir(app, options)
+  if (journalDir) {
+    const maxBytes = typeof options.journal === 'object' ? options.journal.maxBytes : undefined
+    reporters.push(createJournalReporter({ dir: journalDir, phase: app.phase, maxBytes }))
+  }
+  if (options.onFinding) reporters.push(callbackReporter(options.onFinding))
+  reporters.push(...(guarded('OTLP export', telemetryReporters)(app, options) ?? []))
+
+  const locator = createLocator(app)
+  const revision = app.phase === 'dev' ? () => lastEditOf(app.dir, app.distDir) : undefined
+  const pipeline = createPipeline({ options, locator, reporters, revision })
+  const agent: Agent = {
+    ...pipeline,
+    app,
+    locator,
+    journalDir,
+    // What reporters do is neither the request's work nor part of its render.
+    emit: (record) => scopes.run(undefined, () => outsideRender(() => pipeline.emit(record))),
+  }
+  process.once('exit', () => void pipeline.flush())
+
+  guarded('Request tracking', watchRequests)(app.phase, agent.emit)
+  watchDrivers()
+  guarded('Counting constructions', startSingletons)(agent)
+  guarded('Cold start and cron timing', startTiming)(agent, options, calledAt)
+  await startTelemetry(agent, options)
+}

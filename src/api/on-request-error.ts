@@ -1,0 +1,1 @@
+export function onRequestError(..._args: unknown[]): void {}

@@ -1,0 +1,3 @@
+export function singleton<T>(_key: string, create: () => T): T {
+  return create()
+}

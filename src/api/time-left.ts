@@ -1,0 +1,3 @@
+export function timeLeft(): number {
+  return Infinity
+}

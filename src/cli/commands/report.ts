@@ -1,0 +1,95 @@
+import { existsSync } from 'node:fs'
+import type { Finding } from '../../model/finding.js'
+import { plural, printable } from '../../model/text.js'
+import { readSourceFile } from '../../platform/source-file.js'
+import { readJournal } from '../../reporters/journal/read.js'
+import { renderFinding, type Paint } from '../../reporters/terminal.js'
+import { applyBaseline, BASELINE_FLAGS, BASELINE_USAGE, failOnFor } from '../baseline.js'
+import { exitCodeFor, InputError, parseFlags, type ExitCode, type Shell } from '../command.js'
+import { journalSource } from '../report/journal-source.js'
+import { routeSection } from '../report/routes.js'
+import { singletonSection } from '../report/singletons.js'
+import { summarise, type Report } from '../report/summary.js'
+import { timingSection } from '../report/timing.js'
+
+export const usage = `Usage: next-checkup report [app folder] [options]
+
+Prints what the agent recorded: findings, routes, singletons, cold starts and cron runs.
+
+  --json              Print JSON
+  --fail-on SEVERITY  Exit with 1 on a finding at or above info, warn or error
+  --since DURATION    Leave out what is older, such as 90s, 10m, 2h or 7d
+  --journal FOLDER    Read this journal (default: NEXT_CHECKUP_DIR, or .next/cache/next-checkup)
+${BASELINE_USAGE}
+`
+
+const FLAGS = {
+  json: { type: 'boolean' },
+  'fail-on': { type: 'string' },
+  since: { type: 'string' },
+  journal: { type: 'string' },
+  ...BASELINE_FLAGS,
+} as const
+
+const UNIT_MS: Record<string, number> = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 }
+
+const HOW_TO_RECORD =
+  'Call registerCheckup() in instrumentation.ts, run `next dev` and load a page. In production, set NEXT_CHECKUP_DIR.'
+
+function parseDuration(text: string): number {
+  const [, amount, unit = ''] = /^(\d+(?:\.\d+)?)([smhd])$/.exec(text) ?? []
+  const unitMs = UNIT_MS[unit]
+  if (!unitMs) throw new InputError(`--since must be like 90s, 10m, 2h or 7d, not "${text}".`)
+  return Number(amount) * unitMs
+}
+
+function withOccurrences(finding: Finding): Finding {
+  const { occurrences, details = [] } = finding
+  return occurrences > 1
+    ? { ...finding, details: [...details, `Seen ${occurrences} times.`] }
+    : finding
+}
+
+function render(report: Report, appDir: string, paint: Paint): string {
+  const { findings } = report
+  const blocks = [
+    routeSection.render(report, paint),
+    singletonSection.render(report, paint),
+    timingSection.render(report, paint),
+    ...findings.map((finding) =>
+      renderFinding(
+        withOccurrences(finding),
+        paint,
+        readSourceFile(appDir, finding.location?.file),
+      ),
+    ),
+    findings.length > 0
+      ? ` ${plural(findings.length, 'finding')}. To learn about a rule: next-checkup explain RULE\n`
+      : ` ${paint('green', '✓')} No findings.\n`,
+  ]
+  return `\n${blocks.filter(Boolean).join('\n')}`
+}
+
+export function run(args: string[], shell: Shell): ExitCode {
+  const { flags, argument } = parseFlags(args, FLAGS)
+  const exitCode = exitCodeFor(failOnFor(flags))
+  const now = Date.now()
+  const oldest = flags.since === undefined ? 0 : now - parseDuration(flags.since)
+  const { appDir, dir } = journalSource(argument, flags.journal, shell)
+
+  // A check that saw nothing must not pass for one that found nothing.
+  if (!existsSync(dir)) throw new InputError(`There is no journal in ${dir}. ${HOW_TO_RECORD}`)
+  const { entries, problems } = readJournal(dir)
+  for (const problem of problems) shell.err(`Journal: ${printable(problem)}\n`)
+  if (entries.length === 0 && (problems.length > 0 || failOnFor(flags))) {
+    throw new InputError(`The journal in ${dir} has no entry that can be read. ${HOW_TO_RECORD}`)
+  }
+
+  const recent = entries.filter(({ at }) => at >= oldest)
+  const whole = summarise(recent, now)
+  const report = { ...whole, findings: applyBaseline(flags, 'report', whole, shell).findings }
+  if (flags.json) shell.out(`${JSON.stringify(report, null, 2)}\n`)
+  else if (recent.length === 0) shell.out(`Nothing was recorded. ${HOW_TO_RECORD}\n`)
+  else shell.out(render(report, appDir, shell.paint))
+  return exitCode(report.findings)
+}

@@ -1,0 +1,69 @@
+import { ownQueryCount, type RequestRecord } from '../../model/request.js'
+import { formatDuration } from '../../model/text.js'
+import { renderTable } from '../../reporters/terminal.js'
+import type { Section } from './section.js'
+
+export interface RouteSummary {
+  route: string
+  requests: number
+  queries: { min: number; max: number }
+  fetches: { min: number; max: number }
+  /** The median time spent waiting for queries. */
+  queryMs: number
+  /** The median time until the response closed. */
+  durationMs: number
+}
+
+export interface RouteFields {
+  routes: RouteSummary[]
+}
+
+function summarise(route: string, requests: RequestRecord[]): RouteSummary {
+  const sorted = (pick: (request: RequestRecord) => number): number[] =>
+    requests.map(pick).sort((a, b) => a - b)
+  const range = (values: number[]): { min: number; max: number } => ({
+    min: values[0] ?? 0,
+    max: values.at(-1) ?? 0,
+  })
+  const median = (values: number[]): number => values[(values.length - 1) >> 1] ?? 0
+  return {
+    route,
+    requests: requests.length,
+    queries: range(sorted(ownQueryCount)),
+    fetches: range(sorted((request) => request.fetchCount)),
+    queryMs: median(sorted((request) => request.queryMs)),
+    durationMs: median(sorted((request) => request.durationMs)),
+  }
+}
+
+const formatRange = ({ min, max }: RouteSummary['queries']): string =>
+  min === max ? String(max) : `${min}–${max}`
+
+export const routeSection: Section<RouteFields> = {
+  summarise(entries) {
+    const byRoute = new Map<string, RequestRecord[]>()
+    for (const { record } of entries) {
+      if (record.type !== 'request') continue
+      const requests = byRoute.get(record.route) ?? []
+      requests.push(record)
+      byRoute.set(record.route, requests)
+    }
+    const routes = Array.from(byRoute, ([route, requests]) => summarise(route, requests))
+    routes.sort((a, b) => b.queries.max - a.queries.max || a.route.localeCompare(b.route))
+    return { routes }
+  },
+
+  render({ routes }, paint) {
+    if (routes.length === 0) return ''
+    const rows = routes.map((route) => [
+      route.route,
+      String(route.requests),
+      formatRange(route.queries),
+      formatRange(route.fetches),
+      formatDuration(route.queryMs),
+      formatDuration(route.durationMs),
+    ])
+    const header = ['Route', 'Requests', 'Queries', 'Fetches', 'In database', 'Response']
+    return renderTable(header, rows, paint)
+  },
+}

@@ -1,0 +1,15 @@
+import { duplicateQuery } from './duplicate-query.js'
+import { nPlusOneFetch } from './n-plus-one-fetch.js'
+import { nPlusOneQuery } from './n-plus-one-query.js'
+import { poolSaturation } from './pool-saturation.js'
+import { queryBudget } from './query-budget.js'
+import { slowQuery } from './slow-query.js'
+
+export const requestRules = [
+  nPlusOneQuery,
+  duplicateQuery,
+  nPlusOneFetch,
+  slowQuery,
+  queryBudget,
+  poolSaturation,
+] as const

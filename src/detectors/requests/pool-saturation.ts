@@ -1,0 +1,32 @@
+import { numberIn } from '../../model/checks.js'
+import { nameOf } from '../../model/request.js'
+import { formatDuration } from '../../model/text.js'
+import { defineRule } from '../rule.js'
+
+export const poolSaturation = defineRule({
+  id: 'pool-saturation',
+  on: 'request',
+  severity: 'warn',
+  finds:
+    'A request waits `thresholdMs` or longer, and at least `share` of its time, for a connection of a full pool.',
+  why: 'While every connection is taken, fast queries queue behind slow ones and the whole app slows at once.',
+  wrong: `const client = await pool.connect()
+await fetch(paymentUrl) // holds the connection meanwhile
+await client.query(markPaid, [id])
+client.release()`,
+  right: `await fetch(paymentUrl)
+await pool.query(markPaid, [id])`,
+  silentOn: 'Opening a new connection, and waits during which the process was busy anyway.',
+  defaults: { thresholdMs: 250, share: 0.5 },
+  options: { thresholdMs: numberIn(1), share: numberIn(0, 1) },
+
+  *check(request, { thresholdMs, share }) {
+    const { poolWaitMs, poolSize, totalMs } = request
+    if (poolWaitMs < thresholdMs || poolWaitMs < totalMs * share) return
+    yield {
+      message: `${nameOf(request)} waited ${formatDuration(poolWaitMs)} of its ${formatDuration(totalMs)} for a connection${poolSize ? ` (pool of ${poolSize})` : ''}`,
+      callSite: request.poolCallSite,
+      fix: 'find what holds the connections: a slow query, a query per row, or a transaction left open across other work. Raise the pool size only if the database has room.',
+    }
+  },
+})

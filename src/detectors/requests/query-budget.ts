@@ -1,0 +1,37 @@
+import { mapOf, numberIn } from '../../model/checks.js'
+import { nameOf, ownQueryCount } from '../../model/request.js'
+import { plural } from '../../model/text.js'
+import { defineRule } from '../rule.js'
+
+export const queryBudget = defineRule({
+  id: 'query-budget',
+  on: 'request',
+  severity: 'warn',
+  finds:
+    "A request makes more queries than its route's entry in `routes`, or else than `max`. There is no budget until you set one.",
+  why: 'Query counts creep up one component at a time, and no single change looks slow.',
+  wrong: `// rules: { 'query-budget': { routes: { '/orders': 1 } } }
+const orders = await db.query('SELECT * FROM orders')
+const customers = await db.query('SELECT * FROM customers')`,
+  right: "const orders = await db.query('SELECT * FROM orders JOIN customers USING (customer_id)')",
+  silentOn: "Queries inside `ignore()`, and those of Next's own second render.",
+  defaults: { max: Infinity, routes: {} as Record<string, number> },
+  options: { max: numberIn(0), routes: mapOf(numberIn(0)) },
+
+  *check(request, { max, routes }) {
+    const budget = routes[request.route] ?? max
+    const count = ownQueryCount(request) - request.ignoredCount
+    if (count <= budget) return
+
+    const [busiest] = request.queries
+      .filter((query) => !query.ignored)
+      .sort((a, b) => b.count - a.count)
+    yield {
+      message: `${nameOf(request)} ran ${plural(count, 'query', 'queries')}; its budget is ${budget}`,
+      count,
+      callSite: busiest?.callSite,
+      details: busiest && [`Most frequent: ${busiest.summary}, ${plural(busiest.count, 'time')}`],
+      fix: 'join or batch the most frequent queries, or raise the budget if the route needs them.',
+    }
+  },
+})

@@ -1,0 +1,30 @@
+import { numberIn } from '../../model/checks.js'
+import { nameOf } from '../../model/request.js'
+import { formatDuration } from '../../model/text.js'
+import { defineRule } from '../rule.js'
+
+export const slowQuery = defineRule({
+  id: 'slow-query',
+  on: 'request',
+  severity: 'warn',
+  finds: 'A statement takes `thresholdMs` or longer.',
+  why: 'One slow statement holds a connection and delays everything that awaits it.',
+  wrong: 'await sql`SELECT * FROM orders WHERE lower(email) = ${email}` // scans the table',
+  right: 'await sql`CREATE INDEX orders_email ON orders (lower(email))` // once, in a migration',
+  silentOn:
+    'Time spent waiting for a connection, behind other queries on one connection, or on a blocked event loop.',
+  defaults: { thresholdMs: 500 },
+  options: { thresholdMs: numberIn(1) },
+
+  *check(request, { thresholdMs }) {
+    for (const query of request.queries) {
+      if (query.ignored || query.kind === 'control' || query.slowestMs < thresholdMs) continue
+      yield {
+        message: `${nameOf(request)} waited ${formatDuration(query.slowestMs)} for ${query.summary}`,
+        subject: query.text,
+        callSite: query.callSite,
+        fix: 'look at its plan (EXPLAIN ANALYZE in SQL) for a scan that an index would avoid, or a lock that it waits for.',
+      }
+    }
+  },
+})

@@ -1,0 +1,1 @@
+export const singletonRules = [] as const

@@ -1,0 +1,241 @@
+import { idleNow, now } from '../../platform/clock.js'
+import { guarded, notice } from '../../platform/notices.js'
+import { parseStatement } from '../../sql/statement.js'
+import { captureStack } from '../call-site.js'
+import { whenLoaded, wrapMethod } from '../modules.js'
+import { observers } from '../observers.js'
+import { trackPool, type PoolUse } from '../pools.js'
+import type { Database } from '../query-log.js'
+import { LiveQuery, LONG_POOL_WAIT_MS, moment, recordPoolWait, type Moment } from '../query.js'
+import { liveScope, scopes, type Scope } from '../scope.js'
+
+const PART = 'The pg driver hook'
+
+type Callback = (error?: unknown, ...rest: unknown[]) => unknown
+
+interface Target {
+  host?: string
+  port?: number
+  database?: string
+  connectionString?: string
+}
+
+interface Client extends Target {
+  query(this: Client, ...args: unknown[]): unknown
+  connect(this: Client, callback?: Callback): unknown
+}
+
+interface Pool {
+  options: Target & { max: number }
+  totalCount: number
+  idleCount: number
+  waitingCount: number
+  ending: boolean
+  query(this: Pool, ...args: unknown[]): unknown
+  connect(this: Pool, callback?: Callback): unknown
+}
+
+interface Config {
+  text?: unknown
+  values?: unknown
+  name?: string
+  callback?: unknown
+  /** Cursors and streams submit themselves. */
+  submit?: unknown
+  cursor?: Config
+}
+
+const databases = new WeakMap<Target, Database>()
+const lastEnded = new WeakMap<Client, Moment>()
+
+/** `Pool.query` is connecting for this query. */
+let connecting: LiveQuery | undefined
+/** `Pool.query` is handing its query, which is counted already, to a client. */
+let handingOver = false
+
+function databaseOf(target: Target): Database {
+  let database = databases.get(target)
+  if (!database) {
+    // Only an identity is needed, so that a pool and its clients come out as one database.
+    const url = URL.parse(target.connectionString ?? '')
+    const host = url ? url.hostname : (target.host ?? process.env.PGHOST ?? 'localhost')
+    const port = url ? url.port : (target.port ?? process.env.PGPORT)
+    const name = url ? url.pathname.slice(1) : (target.database ?? process.env.PGDATABASE)
+    database = { driver: 'pg', system: 'postgresql', id: `${host}:${port || 5432}/${name}` }
+    databases.set(target, database)
+  }
+  return database
+}
+
+function rowsOf(result: unknown): number {
+  return (result as { rowCount?: number | null } | undefined)?.rowCount ?? 0
+}
+
+const begin = guarded(PART, (scope: Scope, target: Target, [first, second]: unknown[]) => {
+  const config: Config = typeof first === 'string' ? { text: first } : (first ?? {})
+  const { text, values, name } = config.cursor ?? config
+  // A named statement may be run by its name alone, once it has been prepared.
+  const sql = typeof text === 'string' ? text : name && `EXECUTE "${name.replaceAll('"', '')}"($1)`
+  if (!sql) return undefined
+
+  const parameters = Array.isArray(second) ? second : values
+  const statement = parseStatement(sql, 'postgres')
+  const query = new LiveQuery(scope)
+  query.describe(databaseOf(target), statement, text ? parameters : [parameters])
+  query.noteCaller()
+  return query
+})
+
+const end = guarded(
+  PART,
+  (query: LiveQuery, client: Client | undefined, result: unknown, failed: boolean) => {
+    // A client runs one query at a time: this one began when the one before it ended.
+    if (client) query.notBefore(lastEnded.get(client))
+    const endedAt = query.end(rowsOf(result), failed)
+    if (client) lastEnded.set(client, endedAt)
+  },
+)
+
+/** Runs `send` with pg's own arguments, and ends `query` however the result is delivered. */
+function follow(
+  query: LiveQuery,
+  client: Client | undefined,
+  args: unknown[],
+  send: () => unknown,
+): unknown {
+  const config = args[0] as Config
+  const index = args.findLastIndex((arg) => typeof arg === 'function')
+  const followed =
+    (callback: Callback): Callback =>
+    (...outcome) => {
+      end(query, client, outcome[1], Boolean(outcome[0]))
+      // pg calls back from its socket, in the scope of whichever request opened the connection.
+      return scopes.run(query.scope, callback, ...outcome)
+    }
+  if (index > 0) args[index] = followed(args[index] as Callback)
+  else if (client && !config.submit && typeof config.callback === 'function') {
+    args.splice(1, 2, args[1], followed(config.callback as Callback))
+  }
+
+  let result: unknown
+  try {
+    result = send()
+  } catch (error) {
+    end(query, client, undefined, true)
+    throw error
+  }
+  if (result instanceof Promise) return settled(query, client, result)
+  // The app reads a cursor at its own pace, so it is counted but not timed.
+  if (result !== undefined) end(query, undefined, undefined, false)
+  return result
+}
+
+async function settled(query: LiveQuery, client: Client | undefined, pending: Promise<unknown>) {
+  let result: unknown
+  try {
+    return (result = await pending)
+  } finally {
+    end(query, client, result, result === undefined)
+    query.noteCaller()
+  }
+}
+
+function patchClient(prototype: Client): void {
+  const found = wrapMethod(prototype, 'query', (send) => {
+    return function (this: Client, ...args) {
+      const scope = handingOver ? undefined : liveScope()
+      handingOver = false
+      const query = scope && begin(scope, this, args)
+      return query
+        ? follow(query, this, args, () => send.apply(this, args))
+        : send.apply(this, args)
+    }
+  })
+  if (!found) notice('This version of pg cannot be observed, so its queries are not checked.')
+
+  wrapMethod(prototype, 'connect', (connect) => {
+    return function (this: Client, callback) {
+      const startedAt = now()
+      const announce = (): void => observers.connected.forEach((hook) => hook(startedAt, now()))
+      if (typeof callback !== 'function')
+        return (connect.call(this) as Promise<unknown>).finally(announce)
+      return connect.call(this, (...outcome) => {
+        announce()
+        return callback(...outcome)
+      })
+    }
+  })
+}
+
+function readPool(pool: Pool): PoolUse | undefined {
+  if (pool.ending) return undefined
+  const { totalCount, idleCount: idle, waitingCount: waiting, options } = pool
+  return { system: 'postgresql', max: options.max, used: totalCount - idle, idle, waiting }
+}
+
+function patchPool(prototype: Pool): void {
+  wrapMethod(prototype, 'query', (send) => {
+    return function (this: Pool, ...args) {
+      const scope = liveScope()
+      const query = scope && begin(scope, this.options, args)
+      if (!query) return send.apply(this, args)
+      connecting = query
+      try {
+        return follow(query, undefined, args, () => send.apply(this, args))
+      } finally {
+        connecting = undefined
+      }
+    }
+  })
+
+  wrapMethod(prototype, 'connect', (connect) => {
+    return function (this: Pool, callback) {
+      trackPool(this, readPool)
+      const scope = scopes.getStore()
+      const query = connecting
+      connecting = undefined
+      const { max } = this.options
+      const isFull = this.totalCount >= max && this.waitingCount >= this.idleCount
+      const waitingSince = isFull && scope ? idleNow() : undefined
+      const acquired = (): void => {
+        if (waitingSince === undefined || !scope) return
+        if (query) return query.waitedForPool(max)
+        const idle = idleNow()
+        recordPoolWait(scope, waitingSince, idle, max)
+        if (idle - waitingSince < LONG_POOL_WAIT_MS) return
+        scope.request.queries.poolCallSite ??= [captureStack()]
+      }
+      if (typeof callback !== 'function') {
+        const pending = connect.call(this) as Promise<unknown>
+        return waitingSince === undefined ? pending : after(pending, acquired)
+      }
+      // A waiting callback runs in the scope of whichever request releases a connection.
+      return connect.call(this, (...outcome) => {
+        query?.notBefore(moment())
+        acquired()
+        handingOver = query !== undefined && !outcome[0]
+        try {
+          return scopes.run(scope, callback, ...outcome)
+        } finally {
+          handingOver = false
+        }
+      })
+    }
+  })
+}
+
+async function after(pending: Promise<unknown>, action: () => void): Promise<unknown> {
+  try {
+    return await pending
+  } finally {
+    action()
+  }
+}
+
+/** pg 8, and with it Drizzle, Kysely and Prisma's pg adapter. */
+export function watchPg(): void {
+  whenLoaded(PART, /\/pg\/lib\/(native\/)?client\.js$/, ({ exports }) =>
+    patchClient(exports.prototype),
+  )
+  whenLoaded(PART, /\/pg-pool\/index\.js$/, ({ exports }) => patchPool(exports.prototype))
+}

@@ -1,0 +1,159 @@
+import { guarded } from '../../platform/notices.js'
+import { parseStatement } from '../../sql/statement.js'
+import { wrapMethod } from '../modules.js'
+import { observers } from '../observers.js'
+import type { Database } from '../query-log.js'
+import { LiveQuery, moment, traced, type Moment } from '../query.js'
+import type { LiveRequest } from '../request.js'
+import { liveScope } from '../scope.js'
+
+const PART = 'The postgres.js driver hook'
+
+type Settle = (outcome: unknown) => void
+
+interface Options {
+  host: string[]
+  port: number[]
+  database: string
+  max: number
+}
+
+/** The fields of postgres.js's `Query`, in versions 3 and 4, that are read here. */
+interface Query extends Promise<unknown> {
+  executed: boolean
+  strings: string[]
+  args: unknown[]
+  cursorRows?: number
+  streaming?: boolean
+  /** Version 4. */
+  handler: { options?: Options }
+  built?: { text: string; values: unknown[] } | null
+  /** Version 3. One function for each call of `postgres()`. */
+  canceller?: object | null
+  string?: string
+  parameters?: unknown[]
+  /** The connection's backend, assigned when the query is written to it. */
+  state: object | null
+  handle(this: Query): unknown
+  resolve: Settle
+  reject: Settle
+}
+
+const databases = new WeakMap<object, Database>()
+const connections = new WeakMap<object, { ended: Moment; request: WeakRef<LiveRequest> }>()
+const live = new WeakMap<Query, LiveQuery>()
+let clients = 0
+
+function databaseOf(client: object, options?: Options): Database {
+  let database = databases.get(client)
+  if (!database) {
+    const id = options ? `${options.host}:${options.port}/${options.database}` : `#${++clients}`
+    databases.set(client, (database = { driver: 'postgres', system: 'postgresql', id }))
+  }
+  return database
+}
+
+function describe(query: LiveQuery, source: Query, database: Database): void {
+  // The text is built at the last moment; a query that failed before that has only its template.
+  const text = source.built?.text ?? source.string
+  const values = source.built?.values ?? (text === undefined ? source.args : source.parameters)
+  query.describe(database, parseStatement(text ?? source.strings.join('?'), 'postgres'), values)
+}
+
+const begin = guarded(PART, (source: Query) => {
+  const scope = liveScope()
+  const { options } = source.handler
+  // The driver's own start-up queries belong to no client.
+  const client = options ?? source.canceller
+  if (!scope || !client) return
+
+  const database = databaseOf(client, options)
+  const query = new LiveQuery(scope)
+  if (source.cursorRows !== undefined || source.streaming) {
+    // The app reads these at its own pace, so they are counted but not timed.
+    describe(query, source, database)
+    query.end(0, false)
+    return
+  }
+  live.set(source, query)
+
+  const startedAt = moment()
+  let connection = source.state
+  Object.defineProperty(source, 'state', {
+    get: () => connection,
+    set(backend: object) {
+      const sent = moment()
+      connection = backend
+      query.notBefore(sent)
+      if (!connections.has(backend))
+        for (const hook of observers.connected) hook(startedAt.at, sent.at)
+    },
+  })
+
+  const end = guarded(PART, (rows: number, failed: boolean) => {
+    source.resolve = resolve
+    source.reject = reject
+    describe(query, source, database)
+    // Queries are pipelined: this one began when the one before it on its connection ended.
+    const before = connection ? connections.get(connection) : undefined
+    query.notBefore(before?.ended)
+    if (before && before.ended.at > startedAt.at && before.request.deref() !== scope.request) {
+      query.waitedForPool(options?.max)
+    }
+    const ended = query.end(rows, failed)
+    if (connection) connections.set(connection, { ended, request: new WeakRef(scope.request) })
+  })
+  const { resolve, reject } = source
+  source.resolve = (result) => {
+    end((result as { count?: number } | undefined)?.count ?? 0, false)
+    resolve.call(source, result)
+  }
+  source.reject = (error) => {
+    end(0, true)
+    reject.call(source, error)
+  }
+})
+
+const patchQueryClass = guarded(PART, (prototype: Query) => {
+  // From now on, this class's assignments no longer reach the setter below.
+  Object.defineProperty(prototype, 'tagged', { value: undefined, writable: true })
+  wrapMethod(prototype, 'handle', (handle) => {
+    return function (this: Query) {
+      if (!this.executed) begin(this)
+      return handle.call(this)
+    }
+  })
+  wrapMethod(prototype, 'then', (then) => {
+    return function (this: Query, fulfilled, rejected) {
+      this.handle()
+      const query = live.get(this)
+      if (!query) return then.call(this, fulfilled, rejected)
+      return traced(query, then.call(this)).then(fulfilled, rejected)
+    } as typeof then
+  })
+})
+
+/**
+ * postgres.js 3 and 4. Next.js bundles it, once for each layer, so there is no module to patch.
+ * Version 3 has no diagnostics channel, and version 4's gives neither parameters nor a caller.
+ * But its `Query` extends `Promise`, and the constructor assigns `this.tagged`: a setter of that
+ * name meets every copy of the class at its first query, and costs other promises nothing.
+ */
+export function watchPostgresJs(): void {
+  // oxlint-disable-next-line no-extend-native
+  Object.defineProperty(Promise.prototype, 'tagged', {
+    configurable: true,
+    set(this: Promise<unknown>, value: unknown) {
+      Reflect.defineProperty(this, 'tagged', {
+        value,
+        writable: true,
+        enumerable: true,
+        configurable: true,
+      })
+      const prototype = Object.getPrototypeOf(this) as Query
+      if (['handle', 'cursor', 'simple'].every((name) => Object.hasOwn(prototype, name))) {
+        patchQueryClass(prototype)
+      }
+    },
+  })
+}

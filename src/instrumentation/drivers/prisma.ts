@@ -1,0 +1,80 @@
+import { captureStack, type Operation } from '../call-site.js'
+import { liveScope, scopes } from '../scope.js'
+
+/** Prisma 6 and 7 look here for a tracing helper, before the unversioned name. */
+const GLOBALS = ['V6_PRISMA_INSTRUMENTATION', 'V7_PRISMA_INSTRUMENTATION']
+
+type Run = (...args: unknown[]) => unknown
+
+interface TracingHelper {
+  isEnabled(): boolean
+  getTraceParent(context?: unknown): string
+  dispatchEngineSpans(spans: unknown, logs?: unknown[], emit?: (log: unknown) => void): void
+  getActiveContext(): unknown
+  runInChildSpan(span: string | { name: string }, run: Run): unknown
+}
+
+interface Instrumentation {
+  helper?: TracingHelper
+}
+
+/** What Prisma does when nobody traces it. */
+const UNTRACED: TracingHelper = {
+  isEnabled: () => false,
+  getTraceParent: () => '00-10-10-00',
+  dispatchEngineSpans(_spans, logs, emit) {
+    if (emit) for (const log of logs ?? []) emit(log)
+  },
+  getActiveContext: () => undefined,
+  runInChildSpan: (_span, run) => run(),
+}
+
+// Prisma batches its calls, which cuts every stack off from the caller, except the one taken here.
+async function traced(operation: Operation, result: unknown): Promise<unknown> {
+  try {
+    return await result
+  } finally {
+    if (operation.wanted.length > 0) {
+      const stack = captureStack()
+      for (const callSite of new Set(operation.wanted)) callSite.unshift(stack)
+    }
+  }
+}
+
+function helperAround(other: () => TracingHelper): TracingHelper {
+  return {
+    isEnabled: () => other().isEnabled(),
+    getTraceParent: (context) => other().getTraceParent(context),
+    dispatchEngineSpans: (...args) => other().dispatchEngineSpans(...args),
+    getActiveContext: () => other().getActiveContext(),
+    runInChildSpan(span, run) {
+      const scope = typeof span === 'object' && span.name === 'operation' ? liveScope() : undefined
+      if (!scope) return other().runInChildSpan(span, run)
+      const operation: Operation = { orm: 'prisma', wanted: [] }
+      const result = scopes.run({ ...scope, operation }, () => other().runInChildSpan(span, run))
+      return traced(operation, result)
+    },
+  }
+}
+
+/**
+ * Links Prisma's statements, which the driver's hook counts, to the line that asked for them.
+ * Sentry and Prisma's own instrumentation write the same globals, so theirs are kept and called.
+ */
+export function watchPrisma(): void {
+  const globals = globalThis as unknown as Record<string, Instrumentation | undefined>
+  for (const name of GLOBALS) {
+    let theirs = globals[name]
+    const helper = helperAround(
+      () => theirs?.helper ?? globals.PRISMA_INSTRUMENTATION?.helper ?? UNTRACED,
+    )
+    const ours = { helper }
+    Object.defineProperty(globalThis, name, {
+      configurable: true,
+      get: () => ours,
+      set: (value: Instrumentation | undefined) => {
+        if (value?.helper !== helper) theirs = value
+      },
+    })
+  }
+}

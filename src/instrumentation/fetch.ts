@@ -1,0 +1,84 @@
+import { now } from '../platform/clock.js'
+import { guarded, notice } from '../platform/notices.js'
+import { captureStack, isTellingRepeat } from './call-site.js'
+import { currentRender, isNextFetch } from './next.js'
+import { observers } from './observers.js'
+import { liveScope, type Scope } from './scope.js'
+import { shapeOfUrl } from './url-shape.js'
+
+type Input = Parameters<typeof fetch>[0]
+
+/** Told how a fetch ended, in the async call chain of the code that awaits it. */
+export type FetchEnd = (response: Response | undefined) => void
+
+/** Takes over the fetches that are really queries, and returns `undefined` for the others. */
+export type FetchDriver = (scope: Scope, input: Input, init?: RequestInit) => FetchEnd | undefined
+
+function beginFetch(scope: Scope, input: Input, init?: RequestInit): FetchEnd | undefined {
+  const isRequest = typeof input === 'object' && input !== null && 'url' in input
+  const target = URL.parse(isRequest ? input.url : String(input))
+  if (!target?.protocol.startsWith('http')) return undefined
+
+  const { request, ignored = false } = scope
+  const method = String(init?.method ?? (isRequest ? input.method : 'GET')).toUpperCase()
+  const shape = shapeOfUrl(target)
+  const startedAt = now()
+  const render = currentRender(request)
+  const group = request.fetches.add({ method, shape, startedAt, ignored, render })
+  const callSite = isTellingRepeat(group?.repeats.count ?? 0) ? group?.repeats.callSite : undefined
+  callSite?.unshift(captureStack())
+  request.callBegan()
+
+  return (response) => {
+    request.fetches.ended(group, startedAt, now())
+    request.callEnded()
+    callSite?.splice(1, 0, captureStack())
+    for (const hook of observers.fetched) {
+      hook({ request, input, init, shape: shape.text, response, ignored })
+    }
+  }
+}
+
+async function followed(send: () => Promise<Response>, end: FetchEnd): Promise<Response> {
+  let response: Response | undefined
+  try {
+    response = await send()
+    return response
+  } finally {
+    finish(end, response)
+  }
+}
+
+const finish = guarded('Fetch tracking', (end: FetchEnd, response?: Response) => end(response))
+
+/** Wraps `fetch` before Next.js does, so that only what its caches let through is seen. */
+export function watchFetch(drivers: FetchDriver[] = []): void {
+  const original = globalThis.fetch
+  if (isNextFetch(original)) {
+    notice('Fetches are not checked: a page rendered before registerCheckup() had finished.')
+    return
+  }
+  const begin = guarded('Fetch tracking', (scope: Scope, input: Input, init?: RequestInit) => {
+    for (const driver of drivers) {
+      const end = driver(scope, input, init)
+      if (end) return end
+    }
+    return beginFetch(scope, input, init)
+  })
+  const watched = Object.assign(function fetch(...args: Parameters<typeof original>) {
+    const scope = liveScope()
+    const end = scope && begin(scope, ...args)
+    return end ? followed(() => original(...args), end) : original(...args)
+  }, original)
+
+  // After each edit, the dev server puts back the `fetch` that it saw at boot.
+  let current: typeof fetch = watched
+  Object.defineProperty(globalThis, 'fetch', {
+    configurable: true,
+    enumerable: true,
+    get: () => current,
+    set: (replacement: typeof fetch) => {
+      current = replacement === original ? watched : replacement
+    },
+  })
+}

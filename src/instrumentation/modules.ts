@@ -1,0 +1,54 @@
+import { Module } from '../platform/builtins.js'
+import { guarded } from '../platform/notices.js'
+
+interface Loader {
+  _cache: Record<string, NodeJS.Module>
+  prototype: { load(this: NodeJS.Module, file: string): void }
+}
+
+const loader = Module as unknown as Loader
+const watchers: { file: RegExp; patch(module: NodeJS.Module): void }[] = []
+
+const portable = (file: string): string =>
+  process.platform === 'win32' ? file.replaceAll('\\', '/') : file
+
+/** The files of the CommonJS modules that match, as far as they have been loaded. */
+export function loadedFiles(file: RegExp): string[] {
+  return Object.keys(loader._cache).filter((name) => file.test(portable(name)))
+}
+
+/**
+ * Calls `patch` with each CommonJS module whose path matches, loaded already or later, through
+ * `require` or `import`. Paths, unlike names, survive Turbopack's `pg-<hash>` aliases and pnpm.
+ */
+export function whenLoaded(
+  part: string,
+  file: RegExp,
+  patch: (module: NodeJS.Module) => void,
+): void {
+  if (watchers.length === 0) {
+    const { load } = loader.prototype
+    loader.prototype.load = function (name) {
+      load.call(this, name)
+      for (const watcher of watchers) if (watcher.file.test(portable(name))) watcher.patch(this)
+    }
+  }
+  const watcher = { file, patch: guarded(part, patch) }
+  watchers.push(watcher)
+  for (const name of loadedFiles(file)) {
+    const module = loader._cache[name]
+    if (module?.loaded) watcher.patch(module)
+  }
+}
+
+/** Replaces a method with a wrapper around it. Returns false if there is no such method. */
+export function wrapMethod<Target extends object, Name extends keyof Target>(
+  target: Target | undefined,
+  name: Name,
+  wrap: (original: NonNullable<Target[Name]>) => Target[Name],
+): boolean {
+  const original = target?.[name]
+  if (!target || typeof original !== 'function') return false
+  Object.defineProperty(target, name, { value: wrap(original), configurable: true, writable: true })
+  return true
+}

@@ -1,0 +1,204 @@
+// Every private Next.js API that the running agent uses is reached through this file.
+import type { AsyncLocalStorage } from 'node:async_hooks'
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import { guarded, notice } from '../platform/notices.js'
+import { loadedFiles, whenLoaded, wrapMethod } from './modules.js'
+import type { LiveRequest, Route } from './request.js'
+
+const PART = 'Following Next.js'
+const REQUEST_META = Symbol.for('NextInternalRequestMeta')
+
+interface Definition {
+  kind: string
+  pathname: string
+}
+
+interface RouteModule {
+  definition: Definition
+  userland?: { maxDuration?: number; config?: { maxDuration?: number } }
+  prepare?(this: RouteModule, incoming: IncomingMessage, response?: ServerResponse): unknown
+  render?(this: RouteModule, ...args: unknown[]): unknown
+}
+
+interface Server {
+  handleRequestImpl?(
+    incoming: { originalRequest?: IncomingMessage },
+    response: { originalResponse?: ServerResponse },
+  ): unknown
+}
+
+type WaitUntil = (work: Promise<unknown>) => void
+
+/** Next's state for one run of a page, route handler or proxy. */
+export interface Work {
+  route?: string
+  page?: string
+  afterContext?: { waitUntil?: WaitUntil }
+}
+
+interface WorkUnit {
+  type: string
+  phase?: string
+}
+
+/** What the agent does when Next.js enters each of its layers. `proceed` must be called. */
+export interface NextHooks {
+  /** The server takes up a request: once for the proxy, and again for the route. */
+  serve(incoming: IncomingMessage, response: ServerResponse, proceed: () => unknown): unknown
+  /** A route is about to run. This is the first that is seen of a request on a serverless host. */
+  route(route: Route, incoming: IncomingMessage, response: ServerResponse): void
+  /** A render, handler or proxy starts, for a request or on Next's own account. */
+  work(work: Work, proceed: () => unknown): unknown
+}
+
+let works: AsyncLocalStorage<Work> | undefined
+let units: AsyncLocalStorage<WorkUnit> | undefined
+
+function missing(what: string, loss: string): void {
+  notice(`This version of Next.js has no ${what}, so ${loss}. Please report it.`)
+}
+
+function routeOf({ kind, pathname }: Definition, module?: RouteModule): Route {
+  return {
+    pattern: pathname,
+    kind: kind === 'APP_PAGE' || kind === 'PAGES' ? 'page' : 'handler',
+    maxDuration() {
+      try {
+        return module?.userland?.maxDuration ?? module?.userland?.config?.maxDuration
+      } catch {
+        // The getter throws while a route with a top-level await is still loading.
+        return undefined
+      }
+    },
+  }
+}
+
+function patchRouteModule(prototype: RouteModule, name: string, hooks: NextHooks): void {
+  const announce = guarded(
+    PART,
+    (module: RouteModule, incoming: IncomingMessage, response: ServerResponse) =>
+      hooks.route(routeOf(module.definition, module), incoming, response),
+  )
+  const found = wrapMethod(prototype, 'prepare', (prepare) => {
+    return function (this: RouteModule, ...args) {
+      if (args[1]) announce(this, args[0], args[1])
+      return prepare.apply(this, args)
+    }
+  })
+  if (!found) missing('RouteModule.prepare', 'requests on serverless hosts are not seen')
+
+  // The Pages Router has no work store, and prerenders without `prepare`.
+  if (name !== 'PagesRouteModule') return
+  wrapMethod(prototype, 'render', (render) => {
+    return function (this: RouteModule, ...args) {
+      return hooks.work({ route: this.definition.pathname }, () => render.apply(this, args))
+    }
+  })
+}
+
+function patchServer(prototype: Server | undefined, hooks: NextHooks): void {
+  const found = wrapMethod(prototype, 'handleRequestImpl', (handle) => {
+    return function (this: Server, ...args) {
+      const incoming = args[0]?.originalRequest
+      const response = args[1]?.originalResponse
+      const proceed = (): unknown => handle.apply(this, args)
+      return incoming && response ? hooks.serve(incoming, response, proceed) : proceed()
+    }
+  })
+  if (!found) missing('handleRequestImpl', "the proxy's queries in a first request may be missed")
+}
+
+function patchWorkStorage(storage: AsyncLocalStorage<Work> | undefined, hooks: NextHooks): void {
+  works = storage
+  const found = wrapMethod(storage, 'run', (run) => {
+    return function (this: unknown, ...args: [Work | undefined, ...unknown[]]) {
+      const proceed = (): unknown => Reflect.apply(run, this, args)
+      return args[0] ? hooks.work(args[0], proceed) : proceed()
+    } as typeof run
+  })
+  if (!found) missing('workAsyncStorage', 'queries in after() and in prerenders are not seen')
+}
+
+export function followNext(hooks: NextHooks): void {
+  whenLoaded(PART, /\/next\/dist\/server\/base-server\.js$/, ({ exports }) =>
+    patchServer(exports.default?.prototype, hooks),
+  )
+  whenLoaded(
+    PART,
+    /\/next-server\/(app-page|app-route|pages)[\w-]*\.runtime\.\w+\.js$/,
+    (module) => {
+      for (const name of Object.keys(module.exports)) {
+        if (name.endsWith('RouteModule'))
+          patchRouteModule(module.exports[name].prototype, name, hooks)
+      }
+    },
+  )
+  whenLoaded(PART, /\/app-render\/work-async-storage\.external\.js$/, ({ exports }) =>
+    patchWorkStorage(exports.workAsyncStorage, hooks),
+  )
+  whenLoaded(PART, /\/app-render\/work-unit-async-storage\.external\.js$/, ({ exports }) => {
+    units = exports.workUnitAsyncStorage
+  })
+}
+
+/** The route that the router matched. It covers edge routes, whose modules run in a sandbox. */
+export function matchedRoute(incoming: IncomingMessage): Route | undefined {
+  const meta = (incoming as { [REQUEST_META]?: { match?: { definition?: Definition } } })[
+    REQUEST_META
+  ]
+  const definition = meta?.match?.definition
+  return definition && routeOf(definition)
+}
+
+/** Whether Next.js is taking up this request in order to run the proxy. */
+export function isProxyPass(incoming: IncomingMessage): boolean {
+  return (
+    (incoming as { [REQUEST_META]?: { middlewareInvoke?: boolean } })[REQUEST_META]
+      ?.middlewareInvoke === true
+  )
+}
+
+/** The proxy's store has the page `/`, where a route's ends in `/page` or `/route`. */
+export function isProxyWork(work: Work): boolean {
+  return work.page === '/'
+}
+
+/** Tells `listener` of all that `after()` waits for, and returns the host's own `waitUntil`. */
+export function watchAfter(work: Work, listener: WaitUntil): WaitUntil | undefined {
+  const context = work.afterContext
+  const waitUntil = context?.waitUntil
+  if (!context || !waitUntil) return undefined
+  context.waitUntil = (promise) => {
+    listener(promise)
+    waitUntil(promise)
+  }
+  return waitUntil
+}
+
+/**
+ * Identifies the render that is running. Next.js may render a page several times for one request,
+ * to fill or validate its caches, and gives each render a work unit of its own.
+ */
+export function currentRender(request: LiveRequest): object | undefined {
+  const unit = units?.getStore()
+  if (unit?.phase !== 'render' || unit.type.endsWith('cache')) return undefined
+  // A callback from a shared socket runs with the stores of whichever request opened it.
+  const work = works?.getStore()
+  return work && !isProxyWork(work) && request.works.includes(work) ? unit : undefined
+}
+
+/** Runs `work` outside any render, where reading the date or a random number changes no page. */
+export function outsideRender<Result>(work: () => Result): Result {
+  return units?.getStore() ? units.run(undefined as never, work) : work()
+}
+
+export function isNextFetch(candidate: typeof fetch): boolean {
+  return '__nextPatched' in candidate
+}
+
+/** The compiled `instrumentation.js`, which lies in the app's `distDir`. */
+export function compiledInstrumentation(): string | undefined {
+  return loadedFiles(/\/server\/instrumentation\.js$/).findLast(
+    (file) => !/node_modules/.test(file),
+  )
+}

@@ -1,0 +1,43 @@
+import type { RequestRecord } from '../model/request.js'
+import { guarded } from '../platform/notices.js'
+import type { LiveRequest } from './request.js'
+
+/** A fetch that got past Next's caches. The URL and options are the app's: never emit them. */
+export interface NetworkFetch {
+  request: LiveRequest
+  input: string | URL | Request
+  init: RequestInit | undefined
+  /** The printable shape of the URL. */
+  shape: string
+  /** `undefined` when it failed. */
+  response: Response | undefined
+  ignored: boolean
+}
+
+/** How the other instruments follow requests. Each hook is on the hot path. */
+export interface Observer {
+  began(request: LiveRequest): void
+  /** The route and its module are known, and its handler is about to run. */
+  routed(request: LiveRequest): void
+  /** The response and all `after()` work are done. */
+  finished(request: LiveRequest, record: RequestRecord): void
+  /** Called in the async call chain of the code that awaits the fetch. */
+  fetched(call: NetworkFetch): void
+  /** A driver opened a connection. The times are readings of `now`. */
+  connected(startedAt: number, endedAt: number): void
+}
+
+export const observers: { [Hook in keyof Observer]: Observer[Hook][] } = {
+  began: [],
+  routed: [],
+  finished: [],
+  fetched: [],
+  connected: [],
+}
+
+/** Adds hooks. One that throws is switched off, with a notice that names `part`. */
+export function observe(part: string, hooks: Partial<Observer>): void {
+  for (const [name, hook] of Object.entries(hooks)) {
+    observers[name as keyof Observer].push(guarded(part, hook as (...args: unknown[]) => void))
+  }
+}

@@ -1,0 +1,132 @@
+import type { Statement } from '../model/statement.js'
+import { idleNow, now } from '../platform/clock.js'
+import { captureStack, isTellingRepeat } from './call-site.js'
+import { currentRender } from './next.js'
+import type { Database, LiveGroup } from './query-log.js'
+import type { Scope } from './scope.js'
+
+/** A statement this slow is worth a stack, whatever threshold the rules use. */
+const SLOW_ENOUGH_FOR_A_STACK_MS = 10
+
+/** The same for a wait for the pool. */
+export const LONG_POOL_WAIT_MS = 50
+
+/**
+ * If the event loop was idle for less than this share of a query's time, the answer was probably
+ * there long before the process could read it: it was loading a route or compiling.
+ */
+const MIN_IDLE_SHARE = 0.1
+
+/** A point in time on both clocks. */
+export interface Moment {
+  at: number
+  idle: number
+}
+
+export function moment(): Moment {
+  return { at: now(), idle: idleNow() }
+}
+
+/** One statement on its way. A driver calls `describe` once it knows the statement, then `end`. */
+export class LiveQuery {
+  private readonly started = moment()
+  private readonly render: object | undefined
+  private sent = this.started
+  private group: LiveGroup | undefined
+  private wantsStack = false
+  private ended = false
+
+  constructor(readonly scope: Scope) {
+    this.render = currentRender(scope.request)
+    scope.request.callBegan()
+  }
+
+  describe(database: Database, statement: Statement, parameters: unknown): void {
+    const { request, ignored = false, operation } = this.scope
+    this.group = request.queries.add({
+      database,
+      statement,
+      parameters,
+      startedAt: this.started.at,
+      ignored,
+      orm: operation?.orm,
+      render: this.render,
+    })
+    this.wantsStack =
+      !ignored &&
+      statement.shape.kind !== 'control' &&
+      isTellingRepeat(this.group?.repeats.count ?? 0)
+  }
+
+  /** The database could not have begun it before `when`: it waited for a connection until then. */
+  notBefore(when: Moment | undefined): void {
+    if (when && when.at > this.sent.at) this.sent = when
+  }
+
+  /** Counts the time until it was sent as spent waiting for a full pool. */
+  waitedForPool(size: number | undefined): void {
+    recordPoolWait(this.scope, this.started.idle, this.sent.idle, size)
+    if (this.sent.idle - this.started.idle >= LONG_POOL_WAIT_MS) this.wantPoolCaller()
+  }
+
+  /** It waited long for the pool, so its caller is worth knowing. */
+  private wantPoolCaller(): void {
+    const { queries } = this.scope.request
+    if (!this.group || queries.poolCallSite) return
+    queries.poolCallSite = this.group.repeats.callSite
+    this.wantsStack = true
+  }
+
+  /** Returns when it ended. Only the first call counts. */
+  end(rows: number, failed: boolean): Moment {
+    const end = moment()
+    if (this.ended) return end
+    this.ended = true
+
+    const { group, sent } = this
+    const { request } = this.scope
+    request.queries.ended(group, this.started.at, end.at)
+    if (group) {
+      const tookMs = end.at - sent.at
+      const wasBlocked = end.idle - sent.idle < tookMs * MIN_IDLE_SHARE
+      if (tookMs > group.slowestMs && !wasBlocked) {
+        group.slowestMs = tookMs
+        this.wantsStack ||= tookMs >= SLOW_ENOUGH_FOR_A_STACK_MS && group.repeats.count === 1
+      }
+      group.firstEndMs = Math.min(group.firstEndMs, end.at - request.startedAt)
+      group.rows += rows
+      if (failed) group.failures++
+    }
+    request.callEnded()
+    return end
+  }
+
+  /**
+   * Takes the stack if this execution is worth one. Drivers call it twice: at the call, which shows
+   * a caller that does not await, and after awaiting the result, which shows one behind an ORM.
+   */
+  noteCaller(): void {
+    if (!this.wantsStack || !this.group) return
+    const { callSite } = this.group.repeats
+    const { operation } = this.scope
+    if (operation) operation.wanted.push(callSite)
+    else if (!this.ended) callSite.unshift(captureStack())
+    else callSite.splice(Math.min(callSite.length, 1), 0, captureStack())
+  }
+}
+
+/** `from` and `to` are readings of the idle clock. */
+export function recordPoolWait(scope: Scope, from: number, to: number, size?: number): void {
+  if (scope.ignored || to <= from) return
+  scope.request.queries.poolWait.add(from, to)
+  scope.request.queries.poolSize = size
+}
+
+/** Passes a result on unchanged. Awaiting it here puts the app's async callers on the stack. */
+export async function traced<Result>(query: LiveQuery, result: Promise<Result>): Promise<Result> {
+  try {
+    return await result
+  } finally {
+    query.noteCaller()
+  }
+}

@@ -1,0 +1,128 @@
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import type { RequestKind, RequestRecord } from '../model/request.js'
+import { epochOf, now } from '../platform/clock.js'
+import { guarded } from '../platform/notices.js'
+import { FetchLog } from './fetch-log.js'
+import { observers } from './observers.js'
+import { QueryLog } from './query-log.js'
+
+/** How long queries that nobody awaits can keep a closed request open. */
+const STRAGGLER_MS = 30_000
+
+/** What Next.js knows of the route that serves a request. */
+export interface Route {
+  pattern: string
+  kind: RequestKind
+  /** The route's own `maxDuration` export, in seconds. Known once its module has loaded. */
+  maxDuration?(): number | undefined
+}
+
+/** A request while it runs, or a page while it prerenders. */
+export class LiveRequest {
+  readonly startedAt = now()
+  readonly queries = new QueryLog(this.startedAt)
+  readonly fetches = new FetchLog(this.startedAt)
+  route: Route | undefined
+  /** Whether the app's proxy or middleware ran for it. */
+  proxied = false
+  closedAt: number | undefined
+  finished = false
+  traceId: string | undefined
+  tag: string | undefined
+  /** Keeps a serverless instance alive. Known once an App Router route runs. */
+  waitUntil: ((work: Promise<unknown>) => void) | undefined
+  /** Next's work stores that belong to this request. */
+  readonly works: object[] = []
+  private holds = 0
+  private inFlight = 0
+
+  constructor(
+    readonly incoming?: IncomingMessage,
+    readonly response?: ServerResponse,
+  ) {}
+
+  /** Keeps the request open, past its response, until `work` settles. */
+  holdFor(work: PromiseLike<unknown>): void {
+    this.holds++
+    const release = (): void => {
+      this.holds--
+      this.finishSoon()
+    }
+    work.then(release, release)
+  }
+
+  callBegan(): void {
+    this.inFlight++
+  }
+
+  callEnded(): void {
+    this.inFlight--
+    this.finishSoon()
+  }
+
+  close(): void {
+    if (this.closedAt !== undefined) return
+    this.closedAt = now()
+    if (this.inFlight > 0) setTimeout(finishIfDone, STRAGGLER_MS + 1, this).unref()
+    this.finishSoon()
+  }
+
+  // A turn later, because a loop starts its next query in a microtask after the last one ended.
+  private finishSoon(): void {
+    if (this.closedAt !== undefined && this.holds === 0) setImmediate(finishIfDone, this)
+  }
+
+  finishIfDone(): void {
+    if (this.finished || this.closedAt === undefined || this.holds > 0) return
+    if (this.inFlight > 0 && now() - this.closedAt < STRAGGLER_MS) return
+    this.finished = true
+    const record = this.snapshot()
+    for (const hook of observers.finished) hook(this, record)
+    // A pooled connection keeps this object alive for as long as it stays open.
+    this.queries.clear()
+    this.fetches.clear()
+    this.works.length = 0
+  }
+
+  /** The request as it stands. */
+  snapshot(): RequestRecord {
+    const { incoming, response, queries, fetches } = this
+    const totalMs = now() - this.startedAt
+    const contentType = response?.getHeader('content-type')
+    return {
+      type: 'request',
+      route: this.route?.pattern ?? (this.proxied ? '(proxy)' : '(no route)'),
+      method: incoming?.method ?? 'GET',
+      kind: this.kind(),
+      status: response?.headersSent ? response.statusCode : undefined,
+      startedAt: epochOf(this.startedAt),
+      durationMs: this.closedAt === undefined ? totalMs : this.closedAt - this.startedAt,
+      totalMs,
+      eventStream: typeof contentType === 'string' && contentType.startsWith('text/event-stream'),
+      queryCount: queries.count,
+      replayedCount: queries.replayed,
+      ignoredCount: queries.ignored,
+      queryMs: queries.waited.total,
+      fetchCount: fetches.count,
+      fetchMs: fetches.waited.total,
+      poolWaitMs: queries.poolWait.total,
+      poolSize: queries.poolSize,
+      poolCallSite: queries.poolCallSite,
+      queries: queries.groups(),
+      fetches: fetches.groups(),
+      querySteps: queries.steps,
+      fetchSteps: fetches.steps,
+      ungrouped: queries.ungrouped + fetches.ungrouped,
+      traceId: this.traceId,
+      tag: this.tag,
+    }
+  }
+
+  private kind(): RequestKind {
+    if (!this.route) return this.proxied ? 'proxy' : 'other'
+    const isAction = this.route.kind === 'page' && this.incoming?.headers['next-action']
+    return isAction ? 'action' : this.route.kind
+  }
+}
+
+const finishIfDone = guarded('Request tracking', (request: LiveRequest) => request.finishIfDone())

@@ -1,0 +1,17 @@
+import type { Location } from './finding.js'
+import type { CallSite, RequestRecord } from './request.js'
+import type { SingletonRecord } from './singleton-records.js'
+import type { TimingRecord } from './timing-records.js'
+
+/** Everything that instrumentation can tell. Apart from call sites, it is plain JSON. */
+export type CheckupRecord = RequestRecord | SingletonRecord | TimingRecord
+
+export type RecordOf<Type extends CheckupRecord['type']> = Extract<CheckupRecord, { type: Type }>
+
+/** A record with a `callSite` of its own is given a `location` before any rule sees it. */
+export interface Locatable {
+  callSite?: CallSite
+  location?: Location
+}
+
+export type Emit = (record: CheckupRecord) => void

@@ -1,0 +1,21 @@
+import { readSourceFile } from '../platform/source-file.js'
+import type { Reporter } from './reporter.js'
+import { paintFor, renderFinding } from './terminal.js'
+
+/** Prints each new finding for a person to read. */
+export function createConsoleReporter(
+  appDir: string,
+  stream: { isTTY?: boolean; write(text: string): unknown } = process.stderr,
+): Reporter {
+  const paint = paintFor(stream)
+  return {
+    name: 'The console',
+    receive(_record, findings) {
+      for (const finding of findings) {
+        if (finding.occurrences > 1) continue
+        const source = readSourceFile(appDir, finding.location?.file)
+        stream.write(`\n${renderFinding(finding, paint, source)}\n`)
+      }
+    },
+  }
+}

@@ -1,0 +1,104 @@
+import { isObject } from '../../model/checks.js'
+import { decodeText } from '../../model/decode.js'
+import { SEVERITIES } from '../../model/finding.js'
+import { JOURNAL_EXTENSION, JOURNAL_VERSION, type JournalEntry } from '../../model/journal.js'
+import { plural } from '../../model/text.js'
+import { fs, path } from '../../platform/builtins.js'
+
+export interface Journal {
+  /** Oldest first. */
+  entries: JournalEntry[]
+  /** What could not be read, each with its file and cause. Everything else was. */
+  problems: string[]
+}
+
+const has = (value: unknown, type: string, ...keys: string[]): boolean =>
+  isObject(value) && keys.every((key) => typeof value[key] === type)
+
+function isFinding(value: unknown): boolean {
+  return (
+    isObject(value) &&
+    has(value, 'string', 'rule', 'message', 'fix') &&
+    SEVERITIES.some((severity) => severity === value.severity) &&
+    (value.location === undefined || has(value.location, 'string', 'file'))
+  )
+}
+
+function isRecord(record: unknown): boolean {
+  if (!isObject(record) || typeof record.type !== 'string') return false
+  if (record.type !== 'request') return true
+  return (
+    has(record, 'string', 'route', 'method', 'kind') &&
+    has(record, 'number', 'queryCount', 'replayedCount', 'durationMs', 'queryMs') &&
+    ['queries', 'fetches', 'querySteps', 'fetchSteps'].every((key) => Array.isArray(record[key]))
+  )
+}
+
+/** An entry, or the reason why the line is none. */
+function parseLine(line: string): JournalEntry | string {
+  let value: unknown
+  try {
+    value = JSON.parse(line)
+  } catch {
+    return 'not valid JSON'
+  }
+  if (!isObject(value) || typeof value.v !== 'number') return 'not a journal entry'
+  if (value.v > JOURNAL_VERSION)
+    return `format version ${value.v}, which needs a newer next-checkup`
+  const isWhole =
+    typeof value.at === 'number' &&
+    has(value.writer, 'string', 'id', 'phase') &&
+    isRecord(value.record) &&
+    Array.isArray(value.findings) &&
+    value.findings.every(isFinding)
+  return isWhole ? (value as unknown as JournalEntry) : 'an entry with fields missing'
+}
+
+export function journalFiles(dir: string): string[] {
+  return fs
+    .readdirSync(dir)
+    .filter((name) => name.endsWith(JOURNAL_EXTENSION))
+    .sort()
+    .map((name) => path.join(dir, name))
+}
+
+export function readJournalFile(file: string): Journal {
+  const name = path.basename(file)
+  let lines: string[]
+  try {
+    lines = decodeText(fs.readFileSync(file)).split(/\r\n?|\n/)
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException
+    // A running agent may drop its oldest file at any moment.
+    return { entries: [], problems: code === 'ENOENT' ? [] : [`${name} cannot be read (${code}).`] }
+  }
+
+  const entries: JournalEntry[] = []
+  const skipped = new Map<string, number[]>()
+  for (const [index, line] of lines.entries()) {
+    if (line.trim() === '') continue
+    const parsed = parseLine(line)
+    if (typeof parsed !== 'string') {
+      entries.push(parsed)
+      continue
+    }
+    const isTorn = index === lines.length - 1 && line.startsWith('{') && parsed === 'not valid JSON'
+    const cause = isTorn ? 'cut off in mid-write' : parsed
+    const numbers = skipped.get(cause) ?? []
+    numbers.push(index + 1)
+    skipped.set(cause, numbers)
+  }
+  const problems = [...skipped].map(
+    ([cause, numbers]) =>
+      `${name}:${numbers[0]}: skipped ${plural(numbers.length, 'line')}: ${cause}.`,
+  )
+  return { entries, problems }
+}
+
+export function readJournal(dir: string): Journal {
+  const parts = journalFiles(dir).map(readJournalFile)
+  return {
+    entries: parts.flatMap(({ entries }) => entries).sort((a, b) => a.at - b.at),
+    problems: parts.flatMap(({ problems }) => problems),
+  }
+}

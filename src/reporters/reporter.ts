@@ -1,0 +1,15 @@
+import type { Finding } from '../model/finding.js'
+import type { CheckupRecord } from '../model/record.js'
+
+/** Delivers what the agent saw. One that throws is switched off, and the others go on. */
+export interface Reporter {
+  /** How a notice refers to it. */
+  name: string
+  /**
+   * Takes a record and the findings in it. A finding's `occurrences` counts its sightings in this
+   * process, in dev since the last edit, so 1 means that it is new.
+   */
+  receive(record: CheckupRecord, findings: Finding[]): void
+  /** Resolves once all that it received is delivered or given up on. It never rejects. */
+  flush?(): Promise<void> | void
+}

@@ -1,0 +1,6 @@
+import { eachUser } from '../../lib/db'
+
+export default async function handler(_request, response) {
+  await eachUser()
+  response.end('done')
+}

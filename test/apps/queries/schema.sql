@@ -1,0 +1,18 @@
+CREATE TABLE users (id int PRIMARY KEY, name text NOT NULL);
+CREATE TABLE posts (id int PRIMARY KEY, author_id int NOT NULL, title text NOT NULL);
+CREATE TABLE comments (id serial PRIMARY KEY, post_id int NOT NULL, user_id int NOT NULL);
+CREATE TABLE likes (user_id int NOT NULL);
+CREATE TABLE products (id int PRIMARY KEY);
+CREATE TABLE prices (product_id int, cents int);
+CREATE TABLE stock (product_id int, units int);
+CREATE TABLE images (product_id int, path text);
+CREATE TABLE audit (id int, note text);
+CREATE TABLE "t1" (id int); CREATE TABLE "t2" (id int); CREATE TABLE "t3" (id int);
+CREATE TABLE "t4" (id int); CREATE TABLE "t5" (id int);
+INSERT INTO users SELECT n, 'User ' || n FROM generate_series(1, 50) n;
+INSERT INTO posts SELECT n, n, 'Post ' || n FROM generate_series(1, 20) n;
+INSERT INTO comments (post_id, user_id) SELECT n % 20 + 1, n % 50 + 1 FROM generate_series(1, 100) n;
+INSERT INTO products SELECT generate_series(1, 20);
+INSERT INTO prices SELECT id, 100 FROM products;
+INSERT INTO stock SELECT id, 3 FROM products;
+INSERT INTO images SELECT id, 'image' FROM products;
