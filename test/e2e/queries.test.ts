@@ -3,7 +3,7 @@ import { join } from 'node:path'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { until } from '../../scripts/processes.js'
 import type { Server } from '../harness/app.js'
-import { entriesIn, recorded } from '../harness/journal.js'
+import { recorded } from '../harness/journal.js'
 import { prepareQueriesApp } from '../harness/queries-app.js'
 
 const PG = 'lib/pg-cases.js'
@@ -197,23 +197,17 @@ describe.each(['dev', 'start'] as const)('next %s', (command) => {
   test('keeps 50 concurrent requests on a pool of 1 apart, beside loops on every driver', async () => {
     const loops = ['/posts', '/api/prisma', '/api/postgres4', '/api/postgres3']
     const paths = [...Array(50).fill('/api/queued'), ...loops, ...loops]
-    const before = entriesIn(journal).length
-    const statements = await fixture.database.statementsDuring(() =>
-      Promise.all(paths.map((path) => server.visit(path))),
-    )
-    const entries = await until(() => {
-      const requests = entriesIn(journal)
-        .slice(before)
-        .filter(({ record }) => record.type === 'request')
-      return requests.length === paths.length && requests
-    }, 'every record')
+    let entries: Awaited<ReturnType<typeof recorded>>[] = []
+    const statements = await fixture.database.statementsDuring(async () => {
+      entries = await Promise.all(paths.map((path) => recorded(server, journal, path)))
+    })
 
     const outcomes = entries.map(({ record, findings }: any) => [
       record.queryCount,
       findings.filter(({ rule }: any) => rule !== 'pool-saturation').map(({ count }: any) => count),
     ])
     expect(statements.filter(isTheApps)).toHaveLength(50 + 8 * 21)
-    expect(outcomes.sort()).toEqual([...Array(50).fill([1, []]), ...Array(8).fill([21, [20]])])
+    expect(outcomes).toEqual([...Array(50).fill([1, []]), ...Array(8).fill([21, [20]])])
   })
 
   test('says nothing of 50 concurrent one-query requests on a pool of 1', async () => {

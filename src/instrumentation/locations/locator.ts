@@ -8,6 +8,8 @@ import { originOf, type SourceMap } from './mappings.js'
 
 const MAX_CACHED_FRAMES = 2000
 const PACKAGE = /.*node_modules\/((?:@[^/]+\/)?[^/]+)/
+/** Drizzle's source maps point above its own folder, so its name is not in the path. */
+const DRIZZLE = /node_modules\/src\/.*session\.ts$/
 /** Library code outside `node_modules`: this package when it is linked, and Prisma's generated runtime. */
 const NOT_THE_APPS = /\/dist\/(instrumentation|api)\/|\/runtime\/(client|library)\.m?js$/
 
@@ -67,7 +69,7 @@ export function createLocator(app: App): Locator {
   function placeAt(file: string | undefined, line: number, column: number): Place {
     if (!file || !path.isAbsolute(file) || file.startsWith(app.distDir + path.sep)) return null
     const relative = path.relative(app.dir, file).replaceAll(path.sep, '/')
-    const inPackage = PACKAGE.exec(relative)?.[1]
+    const inPackage = DRIZZLE.test(relative) ? 'drizzle-orm' : PACKAGE.exec(relative)?.[1]
     return inPackage ?? (NOT_THE_APPS.test(relative) ? null : { file: relative, line, column })
   }
 

@@ -19,6 +19,12 @@ for (let digit = 0; digit < ALPHABET.length; digit++) DIGITS[ALPHABET.charCodeAt
 const COMMA = 44
 const SEMICOLON = 59
 
+/** Turbopack's minifier maps a token twice: to itself, and to a comment that it dropped above. */
+function isStale(segment: Int32Array, other: Int32Array | undefined): boolean {
+  if (!other) return false
+  return segment[0] === other[0] && segment[1] === other[1] && segment[2]! < other[2]!
+}
+
 /**
  * Reads the mappings only up to the position, and keeps none. Libraries decode the whole map first,
  * which for a large chunk blocks the event loop for hundreds of milliseconds.
@@ -38,7 +44,7 @@ function scan(mappings: string, line: number, column: number): Int32Array | unde
       if (currentLine === line && field > 0) {
         if (fields[0]! > column) break
         if (field < 4) best = undefined
-        else (best ??= new Int32Array(5)).set(fields)
+        else if (!isStale(fields, best)) (best ??= new Int32Array(5)).set(fields)
       }
       field = 0
       if (code === SEMICOLON) {

@@ -3,6 +3,8 @@ import { after } from 'next/server'
 import { Client, Pool } from 'pg'
 import { eachUser, ids, pool, url } from './db'
 
+const SECRET = 'planted-secret'
+
 const single = (globalThis.single ??= new Pool({ connectionString: url, max: 1 }))
 const tenants = (globalThis.tenants ??= ids(5).map(
   (n) => new Pool({ connectionString: url.replace(/\w+$/, `tenant${n}`) }),
@@ -46,12 +48,12 @@ export const pgCases = {
   },
   async literals() {
     for (const id of ids(6)) {
-      await pool.query(`SELECT id FROM users WHERE name = 'planted-secret ${id}'`) // literals
+      await pool.query(`SELECT id FROM users WHERE name = '${SECRET} ${id}'`) // literals
     }
   },
   async comments() {
     for (const id of ids(6)) {
-      const comment = `/* planted-secret ${id} */`
+      const comment = `/* ${SECRET} ${id} */`
       await pool.query(`${comment} SELECT id FROM users WHERE id = $1`, [id]) // comments
     }
   },
@@ -59,7 +61,7 @@ export const pgCases = {
     withClient(async (client) => {
       await client.query('BEGIN')
       for (const id of ids(6)) {
-        await client.query('INSERT INTO audit VALUES ($1, $2)', [id, 'planted-secret']) // inserts
+        await client.query('INSERT INTO audit VALUES ($1, $2)', [id, SECRET]) // inserts
       }
       await client.query('ROLLBACK')
     }),
