@@ -14,6 +14,15 @@ const SCOPE = Symbol('next-checkup.scope')
 
 type Tracked = IncomingMessage & { [SCOPE]?: Scope }
 
+const openTags = new Set<string>()
+
+/** A tag is its first request's. An app that calls itself, as an action's redirect does, passes it on. */
+function claim(tag: string | undefined): string | undefined {
+  if (tag === undefined || openTags.has(tag)) return undefined
+  openTags.add(tag)
+  return tag
+}
+
 const close = guarded(PART, (request: LiveRequest, incoming: IncomingMessage) => {
   request.route ??= matchedRoute(incoming)
   request.close()
@@ -24,7 +33,7 @@ const scopeOf = guarded(PART, (incoming: Tracked, response: ServerResponse): Sco
   if (incoming[SCOPE]) return incoming[SCOPE]
   const request = new LiveRequest(incoming, response)
   const scope = (incoming[SCOPE] = { request })
-  request.tag = tagOf(incoming.headers[TAG_HEADER])
+  request.tag = claim(tagOf(incoming.headers[TAG_HEADER]))
 
   const closeRequest = (): void => close(request, incoming)
   // The stand-in responses of some hosts, and of `res.revalidate()`, emit only one of the two.
@@ -66,7 +75,8 @@ export function watchRequests(phase: Phase, emit: Emit): void {
   observe(PART, {
     finished(request, record) {
       const didWork = record.queryCount > 0 || record.fetchCount > 0
-      if (didWork || (request.route && request.incoming)) emit(record)
+      if (request.tag) openTags.delete(request.tag)
+      if (didWork || request.tag || (request.route && request.incoming)) emit(record)
     },
   })
 

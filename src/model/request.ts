@@ -3,7 +3,7 @@ import type { Shape } from './statement.js'
 /** Unread stacks, best first. They become a location only if a finding needs one. */
 export type CallSite = readonly Error[]
 
-export type RequestKind = 'page' | 'action' | 'handler' | 'proxy' | 'prerender' | 'other'
+export type RequestKind = 'page' | 'action' | 'handler' | 'proxy' | 'prerender' | 'call' | 'other'
 
 /** What is common to the repeats of one statement or URL shape in one request. Times are in ms. */
 export interface Repeats {
@@ -97,8 +97,14 @@ export function ownQueryCount(request: RequestRecord): number {
   return request.queryCount - request.replayedCount
 }
 
+/** What counts toward a budget: the app's own queries, outside `ignore()`. */
+export function budgetedQueryCount(request: RequestRecord): number {
+  return ownQueryCount(request) - request.ignoredCount
+}
+
 /** `GET /orders` */
 export function nameOf({ kind, method, route }: RequestRecord): string {
+  if (kind === 'call') return 'The call'
   if (kind === 'prerender') return `Prerendering ${route}`
   return kind === 'action' ? `A server action on ${route}` : `${method} ${route}`.trim()
 }

@@ -1,5 +1,5 @@
 import { mapOf, numberIn } from '../../model/checks.js'
-import { nameOf, ownQueryCount } from '../../model/request.js'
+import { budgetedQueryCount, nameOf } from '../../model/request.js'
 import { plural } from '../../model/text.js'
 import { defineRule } from '../rule.js'
 
@@ -20,7 +20,7 @@ const customers = await db.query('SELECT * FROM customers')`,
 
   *check(request, { max, routes }) {
     const budget = routes[request.route] ?? max
-    const count = ownQueryCount(request) - request.ignoredCount
+    const count = budgetedQueryCount(request)
     if (count <= budget) return
 
     const [busiest] = request.queries

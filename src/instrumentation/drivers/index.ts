@@ -11,7 +11,11 @@ const DRIVERS = {
   fetch: watchFetch,
 }
 
+let watching = false
+
 /** Hooks every driver. None is loaded by this: each is met when the app loads or uses it. */
 export function watchDrivers(): void {
+  if (watching) return
+  watching = true
   for (const [name, watch] of Object.entries(DRIVERS)) guarded(`The ${name} hook`, watch)()
 }

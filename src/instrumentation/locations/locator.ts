@@ -60,7 +60,8 @@ export function sourcePath(source: string, generatedFile: string, app: App): str
   return path.resolve(path.dirname(pathOf(generatedFile)), decoded(source))
 }
 
-export function createLocator(app: App): Locator {
+/** `remap` undoes any compilation that is not Next's own. */
+export function createLocator(app: App, remap = (frame: Frame): Frame => frame): Locator {
   const cache = new Map<string, Place>()
   const keyOf = ({ file, line, column }: Frame): string => `${line}:${column}:${file}`
   const isBundled = (file: string): boolean =>
@@ -112,7 +113,7 @@ export function createLocator(app: App): Locator {
   function* locate(callSite: CallSite): Steps<Located> {
     const packages: string[] = []
     for (const stack of callSite) {
-      const found = yield* locateFrames(framesOf(stack))
+      const found = yield* locateFrames(framesOf(stack).map(remap))
       packages.push(...found.packages)
       if (found.location) return { location: found.location, packages }
     }

@@ -62,7 +62,8 @@ export function journalFiles(dir: string): string[] {
     .map((name) => path.join(dir, name))
 }
 
-export function readJournalFile(file: string): Journal {
+/** With `mention`, only the lines that hold that text are read. */
+export function readJournalFile(file: string, mention = ''): Journal {
   const name = path.basename(file)
   let lines: string[]
   try {
@@ -76,7 +77,7 @@ export function readJournalFile(file: string): Journal {
   const entries: JournalEntry[] = []
   const skipped = new Map<string, number[]>()
   for (const [index, line] of lines.entries()) {
-    if (line.trim() === '') continue
+    if (line.trim() === '' || !line.includes(mention)) continue
     const parsed = parseLine(line)
     if (typeof parsed !== 'string') {
       entries.push(parsed)
@@ -96,7 +97,7 @@ export function readJournalFile(file: string): Journal {
 }
 
 export function readJournal(dir: string): Journal {
-  const parts = journalFiles(dir).map(readJournalFile)
+  const parts = journalFiles(dir).map((file) => readJournalFile(file))
   return {
     entries: parts.flatMap(({ entries }) => entries).sort((a, b) => a.at - b.at),
     problems: parts.flatMap(({ problems }) => problems),

@@ -1,0 +1,52 @@
+import { isObject } from '../model/checks.js'
+import type { Finding } from '../model/finding.js'
+import { plural, printable, truncate } from '../model/text.js'
+import { readSourceFile } from '../platform/source-file.js'
+import { paintFor, renderFinding } from '../reporters/terminal.js'
+import type { Measurement } from './measurement.js'
+
+const MAX_LISTED = 10
+const LOOP_RULES = ['n-plus-one-query', 'n-plus-one-fetch']
+
+/** The result of a matcher, in the form that vitest and Jest take. */
+export interface Verdict {
+  pass: boolean
+  message(): string
+}
+
+function measurementOf(value: unknown): Measurement {
+  if (isObject(value) && typeof value.queries === 'number' && Array.isArray(value.findings)) {
+    return value as unknown as Measurement
+  }
+  throw new TypeError('Expected the awaited result of measureCall() or measureRequest().')
+}
+
+function render(findings: Finding[], appDir: string): string[] {
+  return findings.map((finding) =>
+    renderFinding(finding, paintFor({}, {}), readSourceFile(appDir, finding.location?.file)),
+  )
+}
+
+export function toMakeAtMostQueries(value: unknown, max: number): Verdict {
+  const { name, queries, statements, findings, appDir } = measurementOf(value)
+  if (!Number.isInteger(max) || max < 0) {
+    throw new TypeError('A query budget must be a whole number, 0 or more.')
+  }
+  const message = (): string => {
+    const list = statements
+      .slice(0, MAX_LISTED)
+      .map(
+        ({ text, count }) => `${String(count).padStart(5)} × ${truncate(printable(text), 200)}\n`,
+      )
+    const title = `${printable(name)} ran ${plural(queries, 'query', 'queries')}; its budget is ${max}.\n`
+    return [title, list.join(''), ...render(findings, appDir)].join('\n')
+  }
+  return { pass: queries <= max, message }
+}
+
+export function toHaveNoNPlusOne(value: unknown): Verdict {
+  const { name, findings, appDir } = measurementOf(value)
+  const loops = findings.filter(({ rule }) => LOOP_RULES.includes(rule))
+  const title = `${printable(name)} has ${plural(loops.length, 'N+1 loop')}.\n`
+  return { pass: loops.length === 0, message: () => [title, ...render(loops, appDir)].join('\n') }
+}
