@@ -1,8 +1,59 @@
+import type { Location } from '../../model/finding.js'
+import type { BudgetSource, ColdStartRecord } from '../../model/timing-records.js'
 import type { Section } from './section.js'
 
+export interface ColdStartSummary extends Omit<ColdStartRecord, 'type' | 'prewarmed'> {
+  /** In ISO 8601. */
+  at: string
+  prewarmed: boolean
+  /** The route's time to first byte once it is warm. `null` until it has had a second request. */
+  warmMs: number | null
+}
+
+/** A run that was killed or is still going has only what it last recorded. */
+export interface CronRunSummary {
+  /** In ISO 8601. */
+  startedAt: string
+  /** For a killed run: until the last sign of life of its process. */
+  durationMs: number
+  outcome: 'ok' | 'failed' | 'running' | 'killed'
+  status?: number
+  /** 1 is the whole budget. */
+  budgetShare?: number
+  /** From 0 to 1. */
+  coldStartShare?: number
+  queryCount?: number
+  queryMs?: number
+  fetchMs?: number
+  cpuMs?: number
+  peakMemoryMb?: number
+}
+
+export interface CronSummary {
+  route: string
+  /** Its path in the config, or else the route. */
+  job: string
+  schedules: string[]
+  budgetMs: number | null
+  budgetSource: BudgetSource | null
+  memoryLimitMb: number | null
+  /** Oldest first. */
+  runs: CronRunSummary[]
+  /** In 30 days. `null` without a schedule, as are the next two. */
+  runsPerMonth: number | null
+  gbHoursPerMonth: number | null
+  costPerMonth: number | null
+  /** The day on which the trend of its durations passes the budget, such as `2027-03-01`. */
+  passesBudgetOn: string | null
+  /** The N+1 findings of its runs. */
+  loops: { rule: string; subject?: string; count?: number; location?: Location }[]
+  advice: string[]
+}
+
 export interface TimingFields {
-  coldStarts: never[]
-  crons: never[]
+  /** Oldest first. */
+  coldStarts: ColdStartSummary[]
+  crons: CronSummary[]
 }
 
 export const timingSection: Section<TimingFields> = {
