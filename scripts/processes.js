@@ -77,6 +77,7 @@ export function launch(command, args, { cwd, env = {}, onOutput } = {}) {
     exited,
     isRunning: () => running,
     stdout: () => printed.stdout,
+    raw: () => printed.all,
     output: () => stripVTControlCharacters(printed.all),
     async stop(signal = 'SIGTERM') {
       send(signal)

@@ -36,7 +36,8 @@ export async function main([name, ...args]: string[], shell: Shell): Promise<Exi
   }
 
   // Loaded on demand: `report` should not wait for the parser that `scan` needs.
-  const command = (await import(`./commands/${name}.js`)) as Command
+  const file = `./commands/${name}.js`
+  const command = (await import(file)) as Command
   if (args.some(asksForHelp)) {
     shell.out(command.usage)
     return 0

@@ -5,6 +5,10 @@ const MAX_SEGMENTS = 12
 const WORD = /^[a-z][a-z_-]{0,23}(\.[a-z]{2,4})?$/
 const VERSION = /^(v\d{1,2}([a-z]+\d?)?|api|rest)$/
 const IDENTIFIER = /[\d@%,]|^.{25,}$/
+const COLLECTION = /^[a-z_-]{2,23}[^su\W\d]s$/
+/** Plurals under which APIs keep different endpoints, not items. */
+const SECTION =
+  /^(stat|statistic|analytic|metric|report|setting|widget|insight|chart|function|service|option|feed)s$/
 const PAGING =
   /^(p|page.*|.*page|.*cursor|offset|skip|limit|start.*|from|to|since.*|until|.*after|.*before|next.*|continuation.*|marker|max_id|part_?number|chunk)$/i
 
@@ -20,16 +24,24 @@ export interface UrlShape {
 
 /**
  * Nothing marks a path segment as a value, so only plain words in places where APIs put names are
- * printed: the first one, and the ones next to an identifier.
+ * printed: the first one, and plurals next to an identifier.
  */
 function printablePath(parts: string[]): string {
   const first = parts.findIndex((part) => !VERSION.test(part))
   const shown = parts.slice(0, MAX_SEGMENTS).map((part, index) => {
     if (part === ':id' || part === '' || VERSION.test(part)) return part
-    const isName = index === first || parts[index - 1] === ':id' || parts[index + 1] === ':id'
-    return isName && WORD.test(part) ? part : '*'
+    if (index === first) return WORD.test(part) ? part : '*'
+    const isBesideId = parts[index - 1] === ':id' || parts[index + 1] === ':id'
+    return isBesideId && COLLECTION.test(part) ? part : '*'
   })
   return shown.join('/')
+}
+
+/** A number, a token, or a slug in a collection: `/users/ada`, but not `/users/roles`. */
+function isIdentifier(segment: string, before: string): boolean {
+  if (segment === '' || VERSION.test(segment)) return false
+  if (IDENTIFIER.test(segment)) return true
+  return COLLECTION.test(before) && !SECTION.test(before) && !COLLECTION.test(segment)
 }
 
 export function shapeOfUrl({ origin, pathname, search, searchParams }: URL): UrlShape {
@@ -43,8 +55,8 @@ export function shapeOfUrl({ origin, pathname, search, searchParams }: URL): Url
 
   const segments = pathname.slice(1).split('/')
   const parts = segments.map((segment, index) => {
-    if (VERSION.test(segment) || !IDENTIFIER.test(segment)) return segment
     const before = segments[index - 1] ?? ''
+    if (!isIdentifier(segment, before)) return segment
     pick(/^pages?$/.test(before) && /^\d+$/.test(segment) ? 'page' : '', segment)
     return ':id'
   })

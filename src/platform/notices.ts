@@ -3,16 +3,20 @@ import { printable, truncate } from '../model/text.js'
 const MAX_NOTICES = 200
 
 const said = new Set<string>()
-let deliver = (text: string): void => console.warn(` ⚠ next-checkup: ${text}`)
+const toConsole = (text: string): void => console.warn(` ⚠ next-checkup: ${text}`)
+let deliver = toConsole
 
 /** Tells the developer something about the agent itself, once for each `topic`. */
 export function notice(text: string, topic = text): void {
   if (said.has(topic) || said.size >= MAX_NOTICES) return
   said.add(topic)
-  try {
-    deliver(truncate(printable(text), 1000))
-  } catch {
-    // The output itself is broken, so there is nowhere left to say it.
+  const line = truncate(printable(text), 1000)
+  for (const output of [deliver, toConsole]) {
+    try {
+      return output(line)
+    } catch {
+      // The app's logger is broken, or even the console is.
+    }
   }
 }
 
