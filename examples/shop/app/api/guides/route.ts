@@ -1,0 +1,7 @@
+import { allGuides } from '@/lib/guides'
+
+export const dynamic = 'force-static'
+
+export async function GET() {
+  return Response.json(await allGuides())
+}

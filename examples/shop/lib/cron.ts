@@ -1,0 +1,4 @@
+export function isScheduler(request: Request): boolean {
+  const secret = process.env.CRON_SECRET
+  return Boolean(secret) && request.headers.get('authorization') === `Bearer ${secret}`
+}
