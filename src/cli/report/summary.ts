@@ -1,7 +1,7 @@
 import { identityOf, SEVERITIES, type Finding } from '../../model/finding.js'
 import type { JournalEntry } from '../../model/journal.js'
 import { routeSection, type RouteFields } from './routes.js'
-import { singletonSection, type SingletonFields } from './singletons.js'
+import { singletonSection, withoutEarlierBuilds, type SingletonFields } from './singletons.js'
 import { timingSection, type TimingFields } from './timing.js'
 
 export interface ReportedFinding extends Finding {
@@ -41,7 +41,8 @@ function mergeFindings(entries: JournalEntry[]): Map<string, ReportedFinding> {
 }
 
 /** `entries` are oldest first, and `now` is in milliseconds since 1970. */
-export function summarise(entries: JournalEntry[], now: number): Report {
+export function summarise(journal: JournalEntry[], now: number): Report {
+  const entries = withoutEarlierBuilds(journal)
   const { findings: ofSingletons = [], ...singletons } = singletonSection.summarise(entries, now)
   const { findings: ofTiming = [], ...timing } = timingSection.summarise(entries, now)
   const findings = mergeFindings(entries)
