@@ -1,0 +1,78 @@
+// Reads what Next.js has compiled: its server entries, and the files that each is deployed with.
+import { existsSync, readdirSync, readFileSync } from 'node:fs'
+import { dirname, join, posix, resolve } from 'node:path'
+import type { App } from '../model/app.js'
+
+/** The content of a `.nft.json` file. Paths are relative to it. */
+export interface Trace {
+  files: string[]
+  fileHashes?: (string | null)[]
+}
+
+export interface Entry {
+  /** Its path under `server`, without the extension: `app/(shop)/cart/page`. */
+  name: string
+  /** The compiled file. */
+  file: string
+  layer: string
+  route?: string
+  trace?: Trace
+  /** The compiled chunks that it may load. */
+  chunks: string[]
+}
+
+function readJson<Value>(file: string): Value | undefined {
+  return existsSync(file) ? (JSON.parse(readFileSync(file, 'utf8')) as Value) : undefined
+}
+
+/** `/(shop)/@modal/cart/page` is `/cart`. */
+export function routeOfAppPath(appPath: string): string {
+  const segments = appPath.split('/').slice(1, -1)
+  return `/${segments.filter((segment) => !/^(\(.*\)$|@)/.test(segment)).join('/')}`
+}
+
+export function readEntries({ distDir }: App): Entry[] {
+  const server = join(distDir, 'server')
+  const keysOf = (manifest: string): string[] =>
+    Object.keys(readJson<object>(join(server, manifest)) ?? {})
+
+  function entry(name: string, layer: string, route?: string): Entry {
+    const file = join(server, `${name}.js`)
+    const trace = readJson<Trace>(`${file}.nft.json`)
+    const chunks = (trace?.files ?? [])
+      .filter((traced) => traced.endsWith('.js') && !traced.includes('/node_modules/'))
+      .map((traced) => resolve(dirname(file), traced))
+      .filter((traced) => traced.startsWith(server))
+    return { name, file, layer, route, trace, chunks }
+  }
+
+  return [
+    entry('instrumentation', 'instrumentation'),
+    entry('middleware', 'proxy'),
+    ...keysOf('app-paths-manifest.json').map((page) =>
+      entry(`app${page}`, page.endsWith('/route') ? 'route' : 'rsc', routeOfAppPath(page)),
+    ),
+    ...keysOf('pages-manifest.json').map((page) =>
+      entry(
+        `pages${page === '/' ? '/index' : page}`,
+        /^\/api\b/.test(page) ? 'api' : 'pages',
+        page,
+      ),
+    ),
+  ]
+}
+
+/** The file that an entry was compiled from, relative to the app. Next's own pages have none. */
+export function sourceFileOf({ dir }: App, { name }: Entry): string | undefined {
+  for (const stem of [name, `${name}/index`, `src/${name}`, `src/${name}/index`]) {
+    const folder = posix.dirname(stem)
+    if (!existsSync(join(dir, folder))) continue
+    // `pageExtensions` may be anything, but a test or a style sheet has the longer name.
+    const [file] = readdirSync(join(dir, folder))
+      .filter((file) => file.startsWith(`${posix.basename(stem)}.`))
+      .filter((file) => /\.([cm]?[jt]sx?|mdx?)$/.test(file))
+      .sort((a, b) => a.length - b.length)
+    if (file) return `${folder}/${file}`
+  }
+  return undefined
+}

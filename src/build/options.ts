@@ -1,0 +1,36 @@
+import type { DetectionOptions } from '../detectors/settings.js'
+import { boolean, choice, expecting, listOf, objectOf, type Check } from '../model/checks.js'
+import { SEVERITIES, type Severity } from '../model/finding.js'
+
+export interface BuildOptions extends DetectionOptions {
+  /** More classes and factories to count, by the name under which they are exported. */
+  singletons?: string[]
+  /** Fails `next build` on a finding at or above this severity. Default: never. */
+  failOn?: Severity
+  /** Whether the server's source maps are made and deployed with it. Default: `true`. */
+  sourceMaps?: boolean
+}
+
+const name = expecting<string>(
+  'the name of a class or function, such as "createClient"',
+  (value) => typeof value === 'string' && /^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u.test(value),
+)
+
+// `next start` evaluates the config too, and should not load the rules for that.
+const checkedByTheBuild: Check<never> = (value) => value as never
+
+const checkOptions = objectOf<BuildOptions>({
+  rules: checkedByTheBuild,
+  ignore: checkedByTheBuild,
+  singletons: listOf(name),
+  failOn: choice(...SEVERITIES),
+  sourceMaps: boolean,
+})
+
+/** The valid part of the user's options. */
+export function readBuildOptions(
+  given: unknown,
+  complain: (problem: string) => void,
+): BuildOptions {
+  return checkOptions(given ?? {}, '', complain) ?? {}
+}

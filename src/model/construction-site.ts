@@ -1,0 +1,48 @@
+// The contract between the code that the loader adds to the app and the agent that counts.
+
+/** For `Symbol.for`. The global of that name has a `push`, which takes each `Construction`. */
+export const CONSTRUCTIONS_KEY = 'next-checkup.constructions'
+
+/** What is kept until the agent starts, which it may never do. */
+export const MAX_EARLY_CONSTRUCTIONS = 200
+
+/**
+ * How often the code is meant to run.
+ * - `once`: at module level, or memoised.
+ * - `racy`: memoised, but in an async function that others can enter meanwhile.
+ * - `keyed`: once for each key, in a map or in `singleton()`.
+ * - `call`: whenever its function is called.
+ */
+export type Intent = 'once' | 'racy' | 'keyed' | 'call'
+
+/** A `new` or a call of a factory, as the loader found it. */
+export interface Site {
+  name: string
+  /** Tells apart the sites of one name in one file. */
+  ordinal: number
+  line: number
+  column: number
+  intent: Intent
+  /** The package of a known client. */
+  driver?: string
+  devOnlyGuard?: boolean
+}
+
+/** One evaluation of a module. Each has an object of its own. */
+export interface ModuleCopy {
+  /** Relative to the app. */
+  file: string
+  /** The bundler's name for the layer, or a module id that holds it. */
+  layer?: unknown
+  sites: Site[]
+}
+
+export interface Construction {
+  copy: ModuleCopy
+  /** An index into the copy's sites. */
+  index: number
+  /** What was constructed, or a promise of it. */
+  value: unknown
+  /** Taken for the agent, if it was not running yet. */
+  stack?: Error
+}

@@ -1,0 +1,22 @@
+import type { VercelConfig } from './vercel-config.js'
+
+/** Inside `distDir`. Nothing under `server` is ever served. */
+export const MANIFEST_FILE = 'server/next-checkup-manifest.json'
+
+export interface ManifestRoute {
+  /** The source file, relative to the app: `app/api/cron/route.ts`. */
+  file?: string
+  /** The route's own export, in seconds. */
+  maxDuration?: number
+}
+
+/** What the build knows and production needs, where there is neither source nor config. */
+export interface Manifest {
+  version: 1
+  /** From vercel.json, vercel.toml or vercel.ts, with its problems. */
+  vercel?: VercelConfig
+  /** By pattern. */
+  routes: Record<string, ManifestRoute>
+  /** The bundle layer of each Turbopack chunk that counts a construction, by path in `distDir`. */
+  layers: Record<string, string>
+}
