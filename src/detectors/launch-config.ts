@@ -38,9 +38,9 @@ export function launchRepairs(text: string, app: LaunchApp): LaunchRepair[] {
   return serverConfigurations(root, app).flatMap((server) => {
     const name = typeof server.settings.name === 'string' ? server.settings.name : 'unnamed'
     const faults = CHECKS.flatMap((check) => [...check(server, app, all)])
-    return faults.map(({ path, cause, fix, repair }) => {
-      const value = findNodeAtLocation(server.node, path) ?? server.node
-      const { offset } = value.parent?.type === 'property' ? value.parent : value
+    return faults.map(({ path, cause, fix, value }) => {
+      const node = findNodeAtLocation(server.node, path) ?? server.node
+      const { offset } = node.parent?.type === 'property' ? node.parent : node
       const lines = text.slice(0, offset).split(/\r\n|[\n\r]/)
       const problem = {
         message: `Server breakpoints cannot bind with "${name}": ${cause}`,
@@ -49,7 +49,7 @@ export function launchRepairs(text: string, app: LaunchApp): LaunchRepair[] {
         column: (lines.at(-1)?.length ?? 0) + 1,
         subject: `${name}: ${path[0]}`,
       }
-      return { problem, path: [...getNodePath(server.node), ...path], value: repair.value }
+      return { problem, path: [...getNodePath(server.node), ...path], value }
     })
   })
 }

@@ -13,7 +13,7 @@ export interface Fault {
   cause: string
   fix: string
   /** The value that repairs the setting; `undefined` removes it. */
-  repair: { value: unknown }
+  value: unknown
 }
 
 type Check = (
@@ -23,15 +23,13 @@ type Check = (
   all: ServerConfiguration[],
 ) => Iterable<Fault>
 
-const REMOVE = { value: undefined }
-
 const sourceMapsOff: Check = function* ({ settings }) {
   if (settings.sourceMaps !== false) return
   yield {
     path: ['sourceMaps'],
     cause: 'source maps are off, and the server runs only compiled code',
     fix: 'Set "sourceMaps" to true.',
-    repair: { value: true },
+    value: true,
   }
 }
 
@@ -43,7 +41,7 @@ const childIgnored: Check = function* ({ settings, command }, _, all) {
     path: ['autoAttachChildProcesses'],
     cause: 'child processes are not debugged, and next dev runs the server in one',
     fix: 'Set "autoAttachChildProcesses" to true.',
-    repair: { value: true },
+    value: true,
   }
 }
 
@@ -62,35 +60,36 @@ const rejectedFlag: Check = function* ({ settings, command }, app) {
       path,
       cause: `next dev exits on ${flag} in Next.js 15`,
       fix: `Remove ${flag}. The debugger attaches without it.`,
-      repair:
-        typeof value === 'string'
-          ? { value: value.replace(last, '$1').replace(/ --$/, '') }
-          : REMOVE,
+      value: typeof value === 'string' ? value.replace(last, '$1').replace(/ --$/, '') : undefined,
     }
   }
 }
 
-/** webpack's maps are inline in `webpack-internal:` scripts, which the debugger always reads. */
 const mapsExcluded: Check = function* ({ settings, bundler }, app) {
   // The debugger falls back to `outFiles` only when the first setting is absent.
   const key = 'resolveSourceMapLocations' in settings ? 'resolveSourceMapLocations' : 'outFiles'
   const globs = settings[key]
-  if (bundler !== 'turbopack' || settings.remoteRoot || !Array.isArray(globs)) return
-  const patterns = globs.map((glob) => expandWorkspace(String(glob)))
+  if (!bundler || settings.remoteRoot || !Array.isArray(globs)) return
   const portable = new RegExp(`^!?(${WORKSPACE}|\\*\\*)(/|$)(?!.*(\\$|\\\\|\\.\\./))`)
-  if (patterns.length === 0 || !patterns.every((pattern) => portable.test(pattern))) return
+  if (!globs.every((glob) => portable.test(expandWorkspace(String(glob))))) return
 
-  const distDir = posix.join(app.folder, app.distDir ?? '.next')
-  const maps = ['dev/server', 'server'].flatMap((server) =>
-    ['js', 'js.map'].map((end) => posix.join(WORKSPACE, distDir, server, `chunks/ssr/a.${end}`)),
-  )
-  if (maps.some((map) => isSelected(map, patterns))) return
-  const glob = `\${workspaceFolder}/${distDir}/**/*.js`
+  const distDir = app.distDir ?? '.next'
+  // webpack inlines its maps in `webpack-internal:///(rsc)/./app/page.tsx`, and the debugger takes
+  // that URL's path for a file below `cwd`.
+  const places = {
+    turbopack: ['dev/server', 'server'].map((server) => `${distDir}/${server}/chunks/ssr/a.js.map`),
+    webpack: ['(rsc)/app/page.tsx', '(rsc)/src/app/page.tsx', '(rsc)/app/page.js'],
+  }[bundler].map((place) => posix.join(WORKSPACE, app.folder, place))
+  const reachMaps = (list: string[]): boolean => places.some((place) => isSelected(place, list))
+  if (reachMaps(globs)) return
+
+  const glob = posix.join('${workspaceFolder}', app.folder, '**/*.js')
+  const goesFirst = reachMaps([glob, ...globs])
   yield {
     path: [key],
-    cause: `"${key}" leaves out ${distDir}, so Turbopack's source maps are not read`,
-    fix: `Add "${glob}" at its end.`,
-    repair: { value: [...globs, glob] },
+    cause: `"${key}" leaves out the source maps of ${bundler === 'webpack' ? bundler : 'Turbopack'}`,
+    fix: `Add "${glob}" at its ${goesFirst ? 'start' : 'end'}.`,
+    value: goesFirst ? [glob, ...globs] : [...globs, glob],
   }
 }
 
@@ -111,7 +110,7 @@ const sourcesMoved: Check = function* ({ settings, command, bundler }) {
       path: ['sourceMapPathOverrides', from],
       cause: `the override "${from}" puts the workspace in front of paths that are already absolute`,
       fix: 'Remove it. next dev needs no path mapping.',
-      repair: REMOVE,
+      value: undefined,
     }
   }
 }
@@ -131,7 +130,7 @@ const attachedToParent: Check = function* ({ settings }, app, all) {
     path: ['port'],
     cause: 'with NODE_OPTIONS=--inspect, port 9229 is the next command and the server is on 9230',
     fix: 'Set "port" to 9230.',
-    repair: { value: 9230 },
+    value: 9230,
   }
 }
 
@@ -149,11 +148,13 @@ function wordsIn(value: unknown): unknown[] {
   return Array.isArray(value) ? value : []
 }
 
-/** As in the debugger, the last pattern that matches decides. */
-function isSelected(path: string, patterns: string[]): boolean {
-  const decisive = patterns.findLast((pattern) =>
-    picomatch.isMatch(path, pattern.replace(/^!/, ''), { dot: true, nocase: true }),
-  )
+/** As in the debugger, the last glob that matches decides, and its extension stands for any. */
+function isSelected(path: string, globs: string[]): boolean {
+  const decisive = globs.findLast((glob) => {
+    const pattern = expandWorkspace(glob.replace(/^!/, ''))
+    const widened = pattern.startsWith('/') ? pattern.replace(/\.[a-z\d]+$/, '.*') : pattern
+    return picomatch.isMatch(path, widened, { dot: true, nocase: true })
+  })
   if (decisive !== undefined) return !decisive.startsWith('!')
-  return patterns.every((pattern) => pattern.startsWith('!'))
+  return globs.every((glob) => glob.startsWith('!'))
 }

@@ -37,6 +37,7 @@ test.each([
   ['sourceMapPathOverrides', overrides({ '/*': `${W}/*` }), NEXT_15],
   ['port', attach({ port: 9229 }), INSPECTED],
   ['port', attach(), INSPECTED],
+  ['outFiles', direct({ outFiles: [`${W}/.next/**/*.js`] }), NEXT_15],
 ])('finds a bad %s in %j', (setting, configuration, app) => {
   expect(problems(configuration, app)).toMatchObject([{ subject: `Next.js: ${setting}` }])
 })
@@ -52,8 +53,8 @@ test.each([
   ['a catch-all that changes nothing', overrides({ 'file:///*': '/*' }), NEXT_16],
   ['a catch-all behind a longer one', overrides({ '*': `${W}/*`, 'file:///*': '/*' }), NEXT_16],
   ["the other bundler's catch-all", overrides({ '/*': `${W}/*` }), NEXT_16],
-  ['narrow outFiles on webpack', direct({ outFiles: [`${W}/dist/**`] }), NEXT_15],
-  ['webpack by flag', direct({ outFiles: [`${W}/dist/**`], args: ['dev', '--webpack'] }), NEXT_16],
+  ['wide outFiles on webpack', direct({ outFiles: [`${W}/**/*.js`] }), NEXT_15],
+  ['Turbopack by flag', direct({ outFiles: [`${W}/.next/**`], args: ['dev', '--turbo'] }), NEXT_15],
   ['outFiles that reach .next', direct({ outFiles: [`${W}/**/*.js`] }), NEXT_16],
   ['a distDir', direct({ outFiles: [`${W}/dist/**/*.js`] }), { ...NEXT_16, distDir: 'dist' }],
   [

@@ -1,0 +1,1 @@
+export default { serverExternalPackages: ['slow-cjs', 'slow-esm', 'slow-inner', 'slow-lazy'] }

@@ -1,0 +1,4 @@
+'use client'
+export function Provider({ children }) {
+  return <div>{children}</div>
+}

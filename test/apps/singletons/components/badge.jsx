@@ -1,0 +1,6 @@
+'use client'
+import { describeServices } from '../lib/services.js'
+
+export function Badge() {
+  return <small>{describeServices()}</small>
+}

@@ -1,0 +1,6 @@
+import { withCheckup } from 'next-checkup/config'
+
+export default withCheckup({
+  output: 'standalone',
+  experimental: { cpus: 4, workerThreads: Boolean(process.env.THREADS) },
+})
