@@ -1,1 +1,26 @@
-export function onRequestError(..._args: unknown[]): void {}
+/** The part of Next's third argument that is read. */
+export interface ErrorContext {
+  routePath?: string
+  revalidateReason?: string
+}
+
+type Listener = (error: unknown, context: ErrorContext | undefined) => Promise<void> | void
+
+const KEY = Symbol.for('next-checkup.errors')
+const shared = globalThis as { [KEY]?: Listener }
+
+export function listenToErrors(listener: Listener): void {
+  shared[KEY] = listener
+}
+
+/**
+ * Explains the run-time errors whose cause is known. Export it from `instrumentation.ts`, or call it
+ * from your own `onRequestError` with the same arguments. It never throws.
+ */
+export function onRequestError(
+  error: unknown,
+  _request?: unknown,
+  context?: ErrorContext,
+): Promise<void> | void {
+  return shared[KEY]?.(error, context)
+}

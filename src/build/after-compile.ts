@@ -3,6 +3,7 @@ import type { App } from '../model/app.js'
 import { describeFault, notice } from '../platform/notices.js'
 import { deployWithServer } from './deployment.js'
 import { readEntries } from './entries.js'
+import { followWorkers } from './follow-workers.js'
 import { writeManifest } from './manifest.js'
 import type { CompileMetadata } from './next-config.js'
 import type { BuildOptions } from './options.js'
@@ -16,8 +17,13 @@ export async function afterCompile(
   const app: App = { phase: 'build', dir, distDir: resolve(dir, metadata.distDir) }
   try {
     const entries = readEntries(app)
+    followWorkers(
+      app,
+      entries.flatMap(({ route }) => route ?? []),
+      options,
+    )
     deployWithServer(entries, await writeManifest(app, entries), options.sourceMaps ?? true)
   } catch (error) {
-    notice(`The manifest could not be written or deployed: ${describeFault(error)}`)
+    notice(`The build is not checked in full: ${describeFault(error)}`)
   }
 }

@@ -1,7 +1,88 @@
+// Adds the loader to the bundler that is running, and nothing to the other: Next.js changes its
+// behaviour on the mere presence of a `webpack` or `turbopack` key.
+import { createRequire } from 'node:module'
+import { join } from 'node:path'
+import { fileURLToPath } from 'node:url'
+import { constructionHint } from '../model/clients.js'
+import type { LoaderOptions } from './loader.js'
 import type { NextConfig } from './next-config.js'
 import type { BuildOptions } from './options.js'
 
-export function withLoader(config: NextConfig, { sourceMaps = true }: BuildOptions): NextConfig {
-  if (process.env.TURBOPACK || !sourceMaps) return config
-  return { ...config, experimental: { serverSourceMaps: true, ...config.experimental } }
+const GLOB = '*.{js,jsx,mjs,cjs,ts,tsx,mts,cts}'
+/** Generated clients, and this package where it is linked. */
+const NOT_THE_APPS =
+  /node_modules|[\\/]generated[\\/]|[\\/]dist[\\/](agent|api|instrumentation|model|platform|reporters|sql)[\\/]/
+
+interface Use {
+  loader: string
+  options: LoaderOptions
+}
+
+function nextMajor(): number {
+  for (const from of [process.argv[1], join(process.cwd(), 'package.json')]) {
+    try {
+      return parseInt(
+        (createRequire(from ?? '')('next/package.json') as { version: string }).version,
+      )
+    } catch {
+      // Started by a tool that has no Next.js of its own.
+    }
+  }
+  return Infinity
+}
+
+function turbopackRules(own: Record<string, unknown>, use: Use): Record<string, unknown> {
+  const loaders = [use]
+  if (nextMajor() < 16) {
+    return {
+      [GLOB]: { foreign: false, browser: false, 'edge-light': false, default: { loaders } },
+      ...own,
+    }
+  }
+  const content = constructionHint(use.options.singletons)
+  const not = { any: ['browser', 'edge-light', 'foreign', { path: NOT_THE_APPS }] }
+  const rule = { loaders, condition: { all: [{ not }, { content }] } }
+  // Loaders run from the last to the first, and ours needs the file as it was written.
+  const { [GLOB]: same, ...others } = own
+  return { ...others, [GLOB]: same ? [same, rule].flat() : rule }
+}
+
+function withTurbopack(config: NextConfig, use: Use): NextConfig {
+  // Next.js is about to refuse a webpack-only config, and a key of ours would hide that.
+  if (process.env.TURBOPACK === 'auto' && config.webpack && !config.turbopack) return config
+  const rules = turbopackRules(config.turbopack?.rules ?? {}, use)
+  return { ...config, turbopack: { ...config.turbopack, rules } }
+}
+
+function withWebpack(config: NextConfig, use: Use, sourceMaps: boolean): NextConfig {
+  return {
+    ...config,
+    experimental: {
+      ...(sourceMaps && { serverSourceMaps: true }),
+      ...(!config.webpack && { webpackBuildWorker: true }),
+      ...config.experimental,
+    },
+    webpack(given, context) {
+      const result = config.webpack ? config.webpack(given, context) : given
+      if (context.nextRuntime === 'nodejs') {
+        result.module?.rules?.push({
+          test: /\.[cm]?[jt]sx?$/,
+          exclude: NOT_THE_APPS,
+          enforce: 'pre',
+          use,
+        })
+      }
+      return result
+    },
+  }
+}
+
+export function withLoader(config: NextConfig, options: BuildOptions): NextConfig {
+  const use = {
+    loader: fileURLToPath(new URL('loader.js', import.meta.url)),
+    options: { singletons: options.singletons ?? [] },
+  }
+  return process.env.TURBOPACK
+    ? withTurbopack(config, use)
+    : withWebpack(config, use, options.sourceMaps ?? true)
 }

@@ -2,6 +2,7 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs'
 import { dirname, join, posix, resolve } from 'node:path'
 import type { App } from '../model/app.js'
+import { routeOfAppPath } from '../model/route-pattern.js'
 
 /** The content of a `.nft.json` file. Paths are relative to it. */
 export interface Trace {
@@ -23,12 +24,6 @@ export interface Entry {
 
 function readJson<Value>(file: string): Value | undefined {
   return existsSync(file) ? (JSON.parse(readFileSync(file, 'utf8')) as Value) : undefined
-}
-
-/** `/(shop)/@modal/cart/page` is `/cart`. */
-export function routeOfAppPath(appPath: string): string {
-  const segments = appPath.split('/').slice(1, -1)
-  return `/${segments.filter((segment) => !/^(\(.*\)$|@)/.test(segment)).join('/')}`
 }
 
 export function readEntries({ distDir }: App): Entry[] {

@@ -1,6 +1,6 @@
 // The contract between the code that the loader adds to the app and the agent that counts.
 
-/** For `Symbol.for`. The global of that name has a `push`, which takes each `Construction`. */
+/** For `Symbol.for`. The global of that name is a `Counter`, or until there is one, a queue. */
 export const CONSTRUCTIONS_KEY = 'next-checkup.constructions'
 
 /** What is kept until the agent starts, which it may never do. */
@@ -10,10 +10,11 @@ export const MAX_EARLY_CONSTRUCTIONS = 200
  * How often the code is meant to run.
  * - `once`: at module level, or memoised.
  * - `racy`: memoised, but in an async function that others can enter meanwhile.
- * - `keyed`: once for each key, in a map or in `singleton()`.
+ * - `shared`: in a factory of `singleton()`.
+ * - `keyed`: once for each key of a map, or each object.
  * - `call`: whenever its function is called.
  */
-export type Intent = 'once' | 'racy' | 'keyed' | 'call'
+export type Intent = 'once' | 'racy' | 'shared' | 'keyed' | 'call'
 
 /** A `new` or a call of a factory, as the loader found it. */
 export interface Site {
@@ -46,3 +47,6 @@ export interface Construction {
   /** Taken for the agent, if it was not running yet. */
   stack?: Error
 }
+
+/** Returns the value that the app goes on with. */
+export type Counter = (construction: Construction) => unknown

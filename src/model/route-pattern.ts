@@ -46,3 +46,9 @@ export function routeFor(url: string, patterns: Iterable<string>): string | unde
   }
   return best
 }
+
+/** `/(shop)/@modal/cart/page` is `/cart`. */
+export function routeOfAppPath(appPath: string): string {
+  const segments = segmentsOf(appPath.replace(/\/(page|route)$/, ''))
+  return `/${segments.filter((segment) => !/^(\(.*\)$|@)/.test(segment)).join('/')}`
+}

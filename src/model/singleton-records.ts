@@ -1,5 +1,6 @@
 // What is recorded of constructions, of failed renders and of the build.
 import type { Location } from './finding.js'
+import type { CallSite } from './request.js'
 
 /**
  * Why one line constructs more than once, from harmless to worst. Each has its own fix.
@@ -77,6 +78,7 @@ export interface FailureRecord {
   /** The error's class, such as `TypeError`. */
   error: string
   cause?: FailureCause
+  callSite?: CallSite
   location?: Location
 }
 

@@ -1,6 +1,12 @@
 import type { Finding } from '../model/finding.js'
 import type { CheckupRecord } from '../model/record.js'
 
+/** A record and the findings in it. */
+export interface Delivery {
+  record: CheckupRecord
+  findings: Finding[]
+}
+
 /** Delivers what the agent saw. One that throws is switched off, and the others go on. */
 export interface Reporter {
   /** How a notice refers to it. */

@@ -163,7 +163,7 @@ export class Editor {
 }
 
 function isPreamble(node: Node, text: string): boolean {
-  if (node.type === 'ImportDeclaration' || 'directive' in node && node.directive) return true
+  if (node.type === 'ImportDeclaration' || ('directive' in node && node.directive)) return true
   const isSimple = node.type === 'VariableDeclaration' || node.type === 'ExpressionStatement'
   const plainRequire = /^((const|let|var)\s[^=]+=\s*)?require\([^()]*\)[.\w]*(\(\))?;?$/
   return isSimple && plainRequire.test(text.slice(node.start, node.end))

@@ -103,12 +103,19 @@ function unexport({ statement, specifier }: NamedExport, editor: Editor): string
 }
 
 function wireCommonJs(module: Module, editor: Editor, call: string): void {
-  const last = assignmentsTo(module, 'module.exports', 'module.exports.register', 'exports.register').at(-1)
+  const last = assignmentsTo(
+    module,
+    'module.exports',
+    'module.exports.register',
+    'exports.register',
+  ).at(-1)
   const value = last && unwrap(last.right)
   const isWhole = last && module.text.slice(last.left.start, last.left.end) === 'module.exports'
   const property =
     isWhole && value?.type === 'ObjectExpression'
-      ? value.properties.findLast((node) => node.type !== 'Property' || nameOf(node.key) === 'register')
+      ? value.properties.findLast(
+          (node) => node.type !== 'Property' || nameOf(node.key) === 'register',
+        )
       : undefined
   const own = property?.type === 'Property' && property.kind === 'init' ? property : undefined
   const callable = editableFunction(module, isWhole ? own?.value : value)

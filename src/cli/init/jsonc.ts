@@ -13,7 +13,8 @@ export function setJsonValue(text: string, path: JSONPath, value: unknown): stri
   const node = findNodeAtLocation(parent, path.slice(-1))
   const code = new MagicString(text)
   if (!node) add(code, parent, path.at(-1), value)
-  else if (value === undefined) remove(code, parent, node.parent === parent ? node : (node.parent ?? node))
+  else if (value === undefined)
+    remove(code, parent, node.parent === parent ? node : (node.parent ?? node))
   else if (node.type === 'array' && Array.isArray(value)) extend(code, node, value)
   else code.overwrite(node.offset, endOf(node), JSON.stringify(value))
   return code.toString()
@@ -23,7 +24,13 @@ function add(code: MagicString, parent: Node, key: unknown, value: unknown): voi
   const text = code.original
   const eol = lineEndingOf(text)
   const unit = /^([ \t]+)"/m.exec(text)?.[1] ?? '  '
-  const outer = /^[ \t]*/.exec(text.slice(0, parent.offset).split(/[\r\n]/).at(-1) ?? '')?.[0] ?? ''
+  const outer =
+    /^[ \t]*/.exec(
+      text
+        .slice(0, parent.offset)
+        .split(/[\r\n]/)
+        .at(-1) ?? '',
+    )?.[0] ?? ''
   const json = JSON.stringify(value, null, unit)
     // Short lists of strings stay on one line, as VS Code and Prettier write them.
     .replace(/\[\n(\s*".*\n)+\s*\]/g, (list) => inline(JSON.parse(list) as unknown[]))
@@ -43,7 +50,8 @@ function add(code: MagicString, parent: Node, key: unknown, value: unknown): voi
 function extend(code: MagicString, array: Node, items: unknown[]): void {
   const [first, last] = [array.children?.[0], array.children?.at(-1)]
   if (!first || !last) code.overwrite(array.offset, endOf(array), inline(items))
-  else if (first.value === items[0]) code.appendLeft(endOf(last), `, ${JSON.stringify(items.at(-1))}`)
+  else if (first.value === items[0])
+    code.appendLeft(endOf(last), `, ${JSON.stringify(items.at(-1))}`)
   else code.appendLeft(first.offset, `${JSON.stringify(items[0])}, `)
 }
 
@@ -67,4 +75,5 @@ function commaAfter(text: string, node: Node): number | undefined {
 
 const endOf = ({ offset, length }: Node): number => offset + length
 
-const inline = (items: unknown[]): string => `[${items.map((item) => JSON.stringify(item)).join(', ')}]`
+const inline = (items: unknown[]): string =>
+  `[${items.map((item) => JSON.stringify(item)).join(', ')}]`

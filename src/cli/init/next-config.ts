@@ -82,7 +82,11 @@ function wrapExport(module: Module, editor: Editor, wrapper: string): void {
 }
 
 /** Turns `export default function` into a declaration, and returns its name. */
-function keepAsFunction(statement: ExportDefaultDeclaration, module: Module, editor: Editor): string {
+function keepAsFunction(
+  statement: ExportDefaultDeclaration,
+  module: Module,
+  editor: Editor,
+): string {
   const { declaration } = statement
   editor.code.remove(statement.start, declaration.start)
   if ('id' in declaration && declaration.id) return declaration.id.name

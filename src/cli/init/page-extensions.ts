@@ -16,7 +16,8 @@ export function pageExtensionsOf(config: Module): string[] | undefined {
       if (pathOf(left)?.endsWith('.pageExtensions')) values.push(right)
     },
   }).visit(config.program)
-  if (values.length === 0) return config.mentions.has('pageExtensions') ? undefined : DEFAULT_EXTENSIONS
+  if (values.length === 0)
+    return config.mentions.has('pageExtensions') ? undefined : DEFAULT_EXTENSIONS
   const certain = inCommon(values.map((value) => stringsIn(value, config, 0)))
   return certain.length > 0 ? certain : undefined
 }

@@ -6,7 +6,10 @@ import { bindingOf, unwrap, type Module } from './module.js'
 type Callable = FunctionNode | ArrowFunctionExpression
 
 /** The function that `value` is or names, if `startWith` can edit it. */
-export function editableFunction(module: Module, value: Node | null | undefined): Callable | undefined {
+export function editableFunction(
+  module: Module,
+  value: Node | null | undefined,
+): Callable | undefined {
   let node = value && unwrap(value)
   if (node?.type === 'Identifier') {
     const bound = bindingOf(module, node.name)?.value
@@ -72,6 +75,10 @@ export function startWith(
 }
 
 function indentAt(text: string, offset: number): string {
-  const line = text.slice(0, offset).split(/[\r\n]/).at(-1) ?? ''
+  const line =
+    text
+      .slice(0, offset)
+      .split(/[\r\n]/)
+      .at(-1) ?? ''
   return /^[ \t]*/.exec(line)?.[0] ?? ''
 }

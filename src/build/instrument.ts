@@ -1,0 +1,82 @@
+import MagicString, { type SourceMap } from 'magic-string'
+import { findConstructions } from '../detectors/source/constructions.js'
+import { positionsIn } from '../detectors/source/syntax/lines.js'
+import { parse } from '../detectors/source/syntax/parse.js'
+import { contains, wrapped } from '../detectors/source/syntax/walk.js'
+import {
+  CONSTRUCTIONS_KEY,
+  MAX_EARLY_CONSTRUCTIONS,
+  type Site,
+} from '../model/construction-site.js'
+
+const COUNT = '__nextCheckupCount'
+/** In dev, Turbopack's name for a module holds its layer. */
+const TURBOPACK_LAYER = `typeof __turbopack_context__ === 'object' ? __turbopack_context__.m?.id : undefined`
+
+export interface SourceModule {
+  text: string
+  /** Relative to the app. */
+  file: string
+  /** webpack's name for the layer. Turbopack tells a loader none. */
+  layer?: string
+  /** More classes and factories to count. */
+  singletons?: string[]
+}
+
+/**
+ * A declaration, so that it can stand at the end and move no line. It imports nothing, because the
+ * app must run the same where the agent never starts.
+ */
+function counterFor({ file, layer }: SourceModule, sites: Site[]): string {
+  const key = `globalThis[Symbol.for('${CONSTRUCTIONS_KEY}')]`
+  return `
+;function ${COUNT}(index, value) {
+  const copy = (${COUNT}.copy ??= { file: ${JSON.stringify(file)}, layer: ${layer ? JSON.stringify(layer) : TURBOPACK_LAYER}, sites: ${JSON.stringify(sites)} })
+  const counter = (${key} ??= [])
+  if (typeof counter === 'function') return counter({ copy, index, value })
+  if (counter.length < ${MAX_EARLY_CONSTRUCTIONS} && copy.sites[index].intent !== 'call') counter.push({ copy, index, value, stack: new Error() })
+  return value
+}
+`
+}
+
+/** The module with its constructions counted; `undefined` if it has none, or does not parse. */
+export function instrument(module: SourceModule): { code: string; map: SourceMap } | undefined {
+  const { text, file } = module
+  if (text.includes(COUNT)) return undefined
+  const { program, errors } = parse(file, text)
+  const isClient = program.body.some(
+    (node) => 'directive' in node && node.directive === 'use client',
+  )
+  if (errors.length > 0 || isClient) return undefined
+
+  const found = findConstructions(program, text, module.singletons).filter(({ node }) => {
+    // The minifier may drop a pure call, and `new (create())()` would construct our function.
+    const isPure = /__PURE__\s*\*\/\s*$/.test(text.slice(Math.max(0, node.start - 30), node.start))
+    const { parent } = wrapped(node)
+    return !isPure && !(parent?.type === 'NewExpression' && contains(parent.callee, node))
+  })
+  if (found.length === 0) return undefined
+
+  const positionOf = positionsIn(text)
+  const devOnlyGuard =
+    /NODE_ENV\s*[!=]==?\s*['"](production|development)/.test(text) && /\bglobal/.test(text)
+  const edited = new MagicString(text)
+  const sites = found.map(({ node, name, intent, driver }, index): Site => {
+    edited.appendRight(node.start, `${COUNT}(${index}, `).prependLeft(node.end, ')')
+    const ordinal = found.slice(0, index).filter((other) => other.name === name).length
+    return {
+      name,
+      ordinal,
+      ...positionOf(node.start),
+      intent,
+      driver,
+      devOnlyGuard: devOnlyGuard || undefined,
+    }
+  })
+  edited.append(counterFor(module, sites))
+  return {
+    code: edited.toString(),
+    map: edited.generateMap({ hires: 'boundary', includeContent: true }),
+  }
+}

@@ -1,0 +1,199 @@
+import { isCreatingSingleton } from '../../api/singleton.js'
+import type { App } from '../../model/app.js'
+import {
+  CONSTRUCTIONS_KEY,
+  type Construction,
+  type Counter,
+} from '../../model/construction-site.js'
+import type { Location } from '../../model/finding.js'
+import type { Emit } from '../../model/record.js'
+import { now } from '../../platform/clock.js'
+import { guarded, notice } from '../../platform/notices.js'
+import { captureStack } from '../call-site.js'
+import { lastEditOf } from '../edits.js'
+import { framesOf, type Frame } from '../locations/frames.js'
+import { finish, type Locator } from '../locations/locator.js'
+import { observe } from '../observers.js'
+import type { LiveRequest } from '../request.js'
+import { liveScope } from '../scope.js'
+import { describeClient, whenClosed } from './clients.js'
+import { layerOf } from './layers.js'
+import { watchPgPools } from './pg-pools.js'
+import { Tally, type Instance } from './tally.js'
+
+const PART = 'Counting constructions'
+const MAX_SITES = 500
+/** Up to this many constructions of a site are each written at once. The rest, once a second. */
+const PROMPT_CONSTRUCTIONS = 100
+/** How long after its request a client may still be closed, as by a promise that nobody awaits. */
+const CLOSING_MS = 250
+
+/** One construction, whichever way it was seen. */
+interface Seen {
+  key: string
+  site: Tally['site'] & { driver?: string }
+  location: Location | undefined
+  copy: object
+  layer: string | undefined
+  /** The code that asked for it, innermost first. */
+  frames: Frame[]
+  request: LiveRequest | undefined
+}
+
+/** Counts what the loader's code reports, and every pg pool. */
+export function watchConstructions(app: App, locator: Locator, emit: Emit): void {
+  const tallies = new Map<string, Tally>()
+  const unwritten = new Set<Tally>()
+  const unsettled = new WeakMap<LiveRequest, (() => void)[]>()
+  const claimed = new WeakSet<object>()
+  const unloadedCopies = new Map<string, object>()
+  let countsPrisma = false
+
+  const revision = (): number => (app.phase === 'dev' ? lastEditOf(app.dir, app.distDir) : 0)
+  const writeAll = guarded(PART, () => {
+    for (const tally of unwritten) emit(tally.takeRecord())
+    unwritten.clear()
+  })
+
+  function write(tally: Tally): void {
+    if (tally.constructions <= PROMPT_CONSTRUCTIONS || app.phase === 'build')
+      return emit(tally.takeRecord())
+    if (unwritten.size === 0) setTimeout(writeAll, 1000).unref()
+    unwritten.add(tally)
+  }
+
+  function tallyOf({ key, site, location }: Seen): Tally | undefined {
+    if (!tallies.has(key) && tallies.size >= MAX_SITES) {
+      return void notice(`Only the first ${MAX_SITES} construction sites are counted.`)
+    }
+    const tally = tallies.get(key) ?? new Tally(key, site, location, app.phase === 'dev')
+    tallies.set(key, tally)
+    return Object.assign(tally, { site, location })
+  }
+
+  function made(tally: Tally, seen: Seen, value: unknown, overlapped: boolean): void {
+    const { site, copy, layer, request } = seen
+    const client = site.driver ? describeClient(site.driver, site.name, value) : undefined
+    tally.connections = client?.connections
+    const database = client?.database ?? ''
+    const instance: Instance = { copy, layer, at: now(), database, closed: false, overlapped }
+    if (site.intent === 'call' || site.intent === 'racy')
+      whenClosed(value, () => (instance.closed = true))
+    if (site.intent !== 'call' || !request || request.finished) {
+      tally.settle(instance)
+      return write(tally)
+    }
+
+    const caller = seen.frames
+      .slice(0, 4)
+      .map(({ file, line, column }) => `${line}:${column}:${file}`)
+    const settle = guarded(PART, () => {
+      instance.request = {
+        id: request,
+        route: request.route?.pattern,
+        caller: revision() + caller.join(),
+      }
+      tally.settle(instance)
+      write(tally)
+    })
+    const waiting = unsettled.get(request) ?? []
+    if (waiting.length < PROMPT_CONSTRUCTIONS) unsettled.set(request, [...waiting, settle])
+    write(tally)
+  }
+
+  /** Returns the value to go on with: for a promise, one that settles the same way. */
+  function count(seen: Seen, value: unknown, canReplace: boolean): unknown {
+    const tally = tallyOf(seen)
+    if (!tally) return value
+    tally.count(seen.layer)
+    const overlapped = tally.pending > 0
+    if (!canReplace || !(value instanceof Promise)) {
+      made(tally, seen, value, overlapped)
+      return value
+    }
+    tally.pending++
+    const resolved = guarded(PART, (result: unknown) => made(tally, seen, result, overlapped))
+    return value
+      .finally(() => tally.pending--)
+      .then((result: unknown) => (resolved(result), result))
+  }
+
+  const fromLoader = guarded(PART, ({ copy, index, value, stack }: Construction, taken?: Error) => {
+    const found = copy.sites[index]!
+    const site =
+      found.intent === 'call' && isCreatingSingleton()
+        ? { ...found, intent: 'shared' as const }
+        : found
+    const { name, ordinal, line, column, driver } = site
+    if (driver === 'pg') claimed.add(value as object)
+    countsPrisma ||= driver === 'prisma'
+    // The first frames of a stack taken here are the agent's own.
+    const frames = stack ? framesOf(stack) : framesOf(taken!).slice(2)
+    const seen = {
+      key: `${copy.file}#${name}#${ordinal}`,
+      site,
+      location: { file: copy.file, line, column },
+      copy,
+      layer: layerOf(app, copy.layer, frames[0]),
+      frames,
+      request: liveScope()?.request,
+    }
+    return count(seen, value, !stack)
+  })
+
+  const fromPool = guarded(
+    PART,
+    (pool: object, stack: Error, request: LiveRequest | undefined, isShared: boolean) => {
+      if (claimed.has(pool)) return
+      const all = framesOf(stack)
+      const frames = all.slice(
+        all.findLastIndex(({ file }) => /[\\/]pg(-pool|[\\/]lib)[\\/]index\.js$/.test(file)) + 1,
+      )
+      const { location, packages } = finish(locator.locateFrames(frames))
+      if (countsPrisma && packages.some((name) => name.startsWith('@prisma/'))) return
+      // Without the loader, a copy of a module is known by where its code lies.
+      const place = JSON.stringify([frames[0], revision()])
+      if (unloadedCopies.size >= MAX_SITES) unloadedCopies.clear()
+      const copy = unloadedCopies.get(place) ?? {}
+      unloadedCopies.set(place, copy)
+      // A library's one line may serve any number of clients, each of them meant.
+      const intent = isShared ? 'shared' : location ? 'call' : 'keyed'
+      const key = location ? `${location.file}:${location.line}#Pool` : '#Pool'
+      const layer = layerOf(app, undefined, frames[0])
+      count(
+        {
+          key,
+          site: { name: 'Pool', intent, driver: 'pg' },
+          location,
+          copy,
+          layer,
+          frames,
+          request,
+        },
+        pool,
+        false,
+      )
+    },
+  )
+
+  const shared = globalThis as Record<symbol, Counter | Construction[] | undefined>
+  const early = shared[Symbol.for(CONSTRUCTIONS_KEY)]
+  shared[Symbol.for(CONSTRUCTIONS_KEY)] = (construction) =>
+    fromLoader(construction, captureStack()) ?? construction.value
+  if (Array.isArray(early)) for (const construction of early) fromLoader(construction)
+
+  watchPgPools((pool) => {
+    const known = [pool, captureStack(), liveScope()?.request, isCreatingSingleton()] as const
+    // If the loader has seen this line, it tells us as soon as the constructor returns.
+    queueMicrotask(() => fromPool(...known))
+  })
+  observe(PART, {
+    finished(request) {
+      for (const settle of unsettled.get(request) ?? []) {
+        if (app.phase === 'build') settle()
+        else setTimeout(settle, CLOSING_MS).unref()
+      }
+    },
+  })
+  process.prependOnceListener('exit', writeAll)
+}

@@ -1,0 +1,3 @@
+export async function getSession() {
+  return JSON.parse(process.env.SESSION ?? 'null')
+}

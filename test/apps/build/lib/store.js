@@ -1,0 +1,5 @@
+class Store {
+  start = 1
+}
+
+export const store = new Store()

@@ -1,0 +1,3 @@
+import { describeSingletonCounts } from '../harness/singletons-app.js'
+
+describeSingletonCounts('Turbopack', [])
