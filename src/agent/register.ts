@@ -9,9 +9,13 @@ const shared = globalThis as { [STARTED]?: Promise<void> }
  */
 export function registerCheckup(options?: CheckupOptions): Promise<void> {
   if (process.env.NEXT_CHECKUP?.toLowerCase() === 'off') return Promise.resolve()
-  const calledAt = performance.now()
+  const called = {
+    at: performance.now(),
+    idle: performance.nodeTiming.idleTime,
+    stack: new Error(),
+  }
   shared[STARTED] ??= import('./start.js')
-    .then(({ startAgent }) => startAgent(options, calledAt))
+    .then(({ startAgent }) => startAgent(options, called))
     .catch((error: unknown) => console.warn(' ⚠ next-checkup could not start:', error))
   return shared[STARTED]
 }

@@ -1,4 +1,5 @@
 import { findApp } from '../instrumentation/app.js'
+import type { RegisterCall } from '../instrumentation/start-up/cold-starts.js'
 import { watchDrivers } from '../instrumentation/drivers/index.js'
 import { lastEditOf } from '../instrumentation/edits.js'
 import { createLocator } from '../instrumentation/locations/locator.js'
@@ -15,8 +16,8 @@ import { startSingletons } from './singletons.js'
 import { startTelemetry, telemetryReporters } from './telemetry.js'
 import { startTiming } from './timing.js'
 
-/** Wires instrumentation, rules and reporters together. `calledAt` is a reading of `now`. */
-export async function startAgent(given: unknown, calledAt: number): Promise<void> {
+/** Wires instrumentation, rules and reporters together. */
+export async function startAgent(given: unknown, called: RegisterCall): Promise<void> {
   const app = findApp()
   const { options, problems } = readOptions(given)
   const reporters = printingReporters(app, options)
@@ -46,6 +47,6 @@ export async function startAgent(given: unknown, calledAt: number): Promise<void
   guarded('Request tracking', watchRequests)(app.phase, agent.emit)
   watchDrivers()
   guarded('Counting constructions', startSingletons)(agent)
-  guarded('Cold start and cron timing', startTiming)(agent, options, calledAt)
+  await startTiming(agent, options, called)
   await startTelemetry(agent, options)
 }

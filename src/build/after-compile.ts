@@ -8,11 +8,8 @@ import { writeManifest } from './manifest.js'
 import type { CompileMetadata } from './next-config.js'
 import type { BuildOptions } from './options.js'
 
-/** Never rejects: a fault of ours does not fail the app's build. */
-export async function afterCompile(
-  metadata: CompileMetadata,
-  options: BuildOptions,
-): Promise<void> {
+/** Never throws: a fault of ours does not fail the app's build. */
+export function afterCompile(metadata: CompileMetadata, options: BuildOptions): void {
   const dir = resolve(metadata.projectDir)
   const app: App = { phase: 'build', dir, distDir: resolve(dir, metadata.distDir) }
   try {
@@ -22,7 +19,7 @@ export async function afterCompile(
       entries.flatMap(({ route }) => route ?? []),
       options,
     )
-    deployWithServer(entries, await writeManifest(app, entries), options.sourceMaps ?? true)
+    deployWithServer(entries, writeManifest(app, entries), options.sourceMaps ?? true)
   } catch (error) {
     notice(`The build is not checked in full: ${describeFault(error)}`)
   }

@@ -4,12 +4,13 @@ import type { App } from '../model/app.js'
 import { CONSTRUCTIONS_KEY } from '../model/construction-site.js'
 import type { Entry } from './entries.js'
 
-/** The part of a page's manifest that lists the chunks in which its client components render. */
-function ssrChunkList({ file }: Entry): string {
-  const manifest = file.replace(/\.js$/, '_client-reference-manifest.js')
-  const text = existsSync(manifest) ? readFileSync(manifest, 'utf8') : ''
-  const start = text.indexOf('"ssrModuleMapping"')
-  return start < 0 ? '' : text.slice(start, text.indexOf('"rscModuleMapping"', start))
+/** Client components render on the server from chunks that only the page's client manifest names. */
+function isSsrChunk({ file, layer }: Entry, chunk: string): boolean {
+  const names = (list: string): boolean =>
+    existsSync(list) && readFileSync(list).includes(`${basename(chunk)}"`)
+  return (
+    layer === 'rsc' && names(file.replace(/\.js$/, '_client-reference-manifest.js')) && !names(file)
+  )
 }
 
 /**
@@ -25,8 +26,9 @@ export function chunkLayers({ distDir }: App, entries: Entry[]): Record<string, 
       if (seen.has(chunk)) continue
       seen.add(chunk)
       if (!existsSync(chunk) || !readFileSync(chunk).includes(CONSTRUCTIONS_KEY)) continue
-      const isSsr = entry.layer === 'rsc' && ssrChunkList(entry).includes(`/${basename(chunk)}"`)
-      layers[relative(distDir, chunk).replaceAll(sep, '/')] = isSsr ? 'ssr' : entry.layer
+      layers[relative(distDir, chunk).replaceAll(sep, '/')] = isSsrChunk(entry, chunk)
+        ? 'ssr'
+        : entry.layer
     }
   }
   return layers

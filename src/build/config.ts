@@ -2,6 +2,7 @@ import { isObject } from '../model/checks.js'
 import { withLoader } from './bundlers.js'
 import type { CompileMetadata, NextConfig } from './next-config.js'
 import { readBuildOptions, type BuildOptions } from './options.js'
+import { shareVercelConfig } from './vercel.js'
 
 export type { BuildOptions }
 
@@ -27,7 +28,7 @@ function extend(config: NextConfig, options: BuildOptions): NextConfig {
   async function runAfterProductionCompile(metadata: CompileMetadata): Promise<void> {
     await ownHook?.(metadata)
     const { afterCompile } = await import('./after-compile.js')
-    await afterCompile(metadata, options)
+    afterCompile(metadata, options)
   }
 
   return {
@@ -61,5 +62,6 @@ export function withCheckup<Config extends object = object>(
   options?: BuildOptions,
 ): Config {
   if (process.env.NEXT_CHECKUP?.toLowerCase() === 'off') return config ?? ({} as Config)
+  shareVercelConfig()
   return wrap(config, readBuildOptions(options, complain)) as Config
 }

@@ -1,6 +1,6 @@
 // Reads what Next.js has compiled: its server entries, and the files that each is deployed with.
-import { existsSync, readdirSync, readFileSync } from 'node:fs'
-import { dirname, join, posix, resolve } from 'node:path'
+import { existsSync, readFileSync } from 'node:fs'
+import { dirname, join, resolve } from 'node:path'
 import type { App } from '../model/app.js'
 import { routeOfAppPath } from '../model/route-pattern.js'
 
@@ -55,19 +55,4 @@ export function readEntries({ distDir }: App): Entry[] {
       ),
     ),
   ]
-}
-
-/** The file that an entry was compiled from, relative to the app. Next's own pages have none. */
-export function sourceFileOf({ dir }: App, { name }: Entry): string | undefined {
-  for (const stem of [name, `${name}/index`, `src/${name}`, `src/${name}/index`]) {
-    const folder = posix.dirname(stem)
-    if (!existsSync(join(dir, folder))) continue
-    // `pageExtensions` may be anything, but a test or a style sheet has the longer name.
-    const [file] = readdirSync(join(dir, folder))
-      .filter((file) => file.startsWith(`${posix.basename(stem)}.`))
-      .filter((file) => /\.([cm]?[jt]sx?|mdx?)$/.test(file))
-      .sort((a, b) => a.length - b.length)
-    if (file) return `${folder}/${file}`
-  }
-  return undefined
 }

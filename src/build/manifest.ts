@@ -1,37 +1,25 @@
-import { existsSync, readFileSync, writeFileSync } from 'node:fs'
+import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import type { App } from '../model/app.js'
-import { decodeText } from '../model/decode.js'
 import { MANIFEST_FILE, type Manifest } from '../model/manifest.js'
-import { messageOf } from '../model/text.js'
-import { brokenVercelConfig, VERCEL_CONFIG_FILES } from '../model/vercel-config.js'
-import type { VercelConfig } from '../model/vercel-config.js'
+import { notice } from '../platform/notices.js'
+import { sourceFileOf } from '../platform/source-file.js'
 import { chunkLayers } from './chunk-layers.js'
-import { sourceFileOf, type Entry } from './entries.js'
-
-async function vercelConfigOf({ dir }: App): Promise<VercelConfig | undefined> {
-  const file = VERCEL_CONFIG_FILES.find((name) => existsSync(join(dir, name)))
-  if (!file) return undefined
-  // Three parsers, which most apps have no need of.
-  const { parseVercelFile } = await import('../detectors/source/vercel-file.js')
-  try {
-    return parseVercelFile(file, decodeText(readFileSync(join(dir, file))))
-  } catch (error) {
-    return brokenVercelConfig(file, messageOf(error))
-  }
-}
+import type { Entry } from './entries.js'
+import { vercelConfigIn } from './vercel.js'
 
 /** Writes the manifest, and returns its path. */
-export async function writeManifest(app: App, entries: Entry[]): Promise<string> {
+export function writeManifest(app: App, entries: Entry[]): string {
   const routes = entries.flatMap((entry) =>
-    entry.route ? [[entry.route, { file: sourceFileOf(app, entry) }] as const] : [],
+    entry.route ? [[entry.route, { file: sourceFileOf(app.dir, entry.name) }] as const] : [],
   )
   const manifest: Manifest = {
     version: 1,
-    vercel: await vercelConfigOf(app),
+    vercel: vercelConfigIn(app.dir),
     routes: Object.fromEntries(routes),
     layers: chunkLayers(app, entries),
   }
+  for (const { message, fix } of manifest.vercel?.problems ?? []) notice(`${message}. ${fix}`)
   const file = join(app.distDir, MANIFEST_FILE)
   writeFileSync(file, JSON.stringify(manifest))
   return file

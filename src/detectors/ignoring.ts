@@ -2,6 +2,7 @@ import picomatch from 'picomatch/posix.js'
 import type { Finding } from '../model/finding.js'
 import type { IgnoreEntry } from './settings.js'
 
+type Ignorable = Pick<Finding, 'rule' | 'route' | 'location' | 'subject'>
 type Matcher = (text: string | undefined) => boolean
 
 function matcher(pattern: string | RegExp | undefined, compile: (text: string) => RegExp): Matcher {
@@ -18,12 +19,12 @@ const glob = (pattern: string): RegExp =>
 const part = (pattern: string): RegExp => new RegExp(pattern.replace(/[^\w\s]/g, '\\$&'), 'i')
 
 /** Whether the user asked not to hear of a finding. */
-export function createIgnoreTest(entries: IgnoreEntry[] = []): (finding: Finding) => boolean {
+export function createIgnoreTest(entries: IgnoreEntry[] = []): (finding: Ignorable) => boolean {
   const tests = entries.map(({ rule, route, file, statement }) => {
     const isRoute = matcher(route, glob)
     const isFile = matcher(file, glob)
     const isStatement = matcher(statement, part)
-    return (finding: Finding) =>
+    return (finding: Ignorable) =>
       (rule === undefined || rule === finding.rule) &&
       isRoute(finding.route) &&
       isFile(finding.location?.file) &&

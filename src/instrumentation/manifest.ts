@@ -1,5 +1,5 @@
 import type { App } from '../model/app.js'
-import { MANIFEST_FILE, type Manifest, type ManifestRoute } from '../model/manifest.js'
+import { MANIFEST_FILE, type Manifest } from '../model/manifest.js'
 import { fs, path } from '../platform/builtins.js'
 import { notice } from '../platform/notices.js'
 
@@ -17,19 +17,17 @@ function readJson<Value>(file: string): Value | undefined {
 
 function load({ distDir }: App): Manifest | undefined {
   const manifest = readJson<Manifest>(path.join(distDir, MANIFEST_FILE))
-  if (manifest?.version !== 1 || !manifest.routes || !manifest.layers) return undefined
-  // Next.js learns the durations after our manifest is written, and deploys them itself.
-  const config = readJson<{ functions?: Record<string, ManifestRoute> }>(
-    path.join(distDir, 'server/functions-config-manifest.json'),
-  )
-  for (const [pattern, { maxDuration }] of Object.entries(config?.functions ?? {})) {
-    if (maxDuration) manifest.routes[pattern] = { ...manifest.routes[pattern], maxDuration }
-  }
-  return manifest
+  return manifest?.version === 1 && manifest.routes && manifest.layers ? manifest : undefined
 }
 
 /** What `withCheckup` wrote, read once. There is none in dev, or for an app built without it. */
 export function readManifest(app: App): Manifest | undefined {
   if (!manifests.has(app)) manifests.set(app, app.phase === 'dev' ? undefined : load(app))
   return manifests.get(app)
+}
+
+/** Each route's own `maxDuration` in seconds, by pattern, as Next.js deploys it. */
+export function readDurations({ distDir }: App): Record<string, { maxDuration?: number }> {
+  const file = path.join(distDir, 'server/functions-config-manifest.json')
+  return readJson<{ functions?: Record<string, object> }>(file)?.functions ?? {}
 }

@@ -17,6 +17,20 @@ export function loadedFiles(file: RegExp): string[] {
   return Object.keys(loader._cache).filter((name) => file.test(portable(name)))
 }
 
+export function loadedExports(file: string): unknown {
+  return loader._cache[file]?.exports
+}
+
+/** Puts `around` around the loading of every CommonJS module. It must call `load`. */
+export function aroundLoad(
+  around: (module: NodeJS.Module, file: string, load: () => void) => void,
+): void {
+  const { load } = loader.prototype
+  loader.prototype.load = function (file) {
+    around(this, file, () => load.call(this, file))
+  }
+}
+
 /**
  * Calls `patch` with each CommonJS module whose path matches, loaded already or later, through
  * `require` or `import`. Paths, unlike names, survive Turbopack's `pg-<hash>` aliases and pnpm.
@@ -27,11 +41,10 @@ export function whenLoaded(
   patch: (module: NodeJS.Module) => void,
 ): void {
   if (watchers.length === 0) {
-    const { load } = loader.prototype
-    loader.prototype.load = function (name) {
-      load.call(this, name)
-      for (const watcher of watchers) if (watcher.file.test(portable(name))) watcher.patch(this)
-    }
+    aroundLoad((module, name, load) => {
+      load()
+      for (const watcher of watchers) if (watcher.file.test(portable(name))) watcher.patch(module)
+    })
   }
   const watcher = { file, patch: guarded(part, patch) }
   watchers.push(watcher)

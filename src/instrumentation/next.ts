@@ -2,22 +2,30 @@
 import type { AsyncLocalStorage } from 'node:async_hooks'
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import { guarded, notice } from '../platform/notices.js'
-import { loadedFiles, whenLoaded, wrapMethod } from './modules.js'
+import { loadedExports, loadedFiles, whenLoaded, wrapMethod } from './modules.js'
 import type { LiveRequest, Route } from './request.js'
 
 const PART = 'Following Next.js'
+const UNIT_STORAGE = /\/app-render\/work-unit-async-storage\.external\.js$/
 const REQUEST_META = Symbol.for('NextInternalRequestMeta')
 
 interface Definition {
   kind: string
+  page: string
   pathname: string
+}
+
+type Wrapped = IncomingMessage & { originalRequest?: IncomingMessage }
+
+interface Socket {
+  _httpMessage?: ServerResponse
 }
 
 interface RouteModule {
   definition: Definition
-  userland?: { maxDuration?: number; config?: { maxDuration?: number } }
   prepare?(this: RouteModule, incoming: IncomingMessage, response?: ServerResponse): unknown
-  render?(this: RouteModule, ...args: unknown[]): unknown
+  handleResponse?(this: RouteModule, options?: { req?: Wrapped }): unknown
+  render?(this: RouteModule, request?: Wrapped, ...rest: unknown[]): unknown
 }
 
 interface Server {
@@ -33,12 +41,16 @@ type WaitUntil = (work: Promise<unknown>) => void
 export interface Work {
   route?: string
   page?: string
+  forceDynamic?: boolean
+  fetchCache?: string
   afterContext?: { waitUntil?: WaitUntil }
 }
 
 interface WorkUnit {
   type: string
   phase?: string
+  /** Set in dev, once the render has read request data. */
+  usedDynamic?: boolean
 }
 
 /** What the agent does when Next.js enters each of its layers. `proceed` must be called. */
@@ -58,26 +70,27 @@ function missing(what: string, loss: string): void {
   notice(`This version of Next.js has no ${what}, so ${loss}. Please report it.`)
 }
 
-function routeOf({ kind, pathname }: Definition, module?: RouteModule): Route {
+function routeOf({ kind, page, pathname }: Definition): Route {
   return {
     pattern: pathname,
     kind: kind === 'APP_PAGE' || kind === 'PAGES' ? 'page' : 'handler',
-    maxDuration() {
-      try {
-        return module?.userland?.maxDuration ?? module?.userland?.config?.maxDuration
-      } catch {
-        // The getter throws while a route with a top-level await is still loading.
-        return undefined
-      }
-    },
+    entry: `${kind.startsWith('APP_') ? 'app' : 'pages'}${page}`,
   }
+}
+
+/** Next.js passes Node's request around, or its own wrapper of it. */
+function nodeRequestOf(request: Wrapped | undefined): IncomingMessage | undefined {
+  return request?.originalRequest ?? request
 }
 
 function patchRouteModule(prototype: RouteModule, name: string, hooks: NextHooks): void {
   const announce = guarded(
     PART,
-    (module: RouteModule, incoming: IncomingMessage, response: ServerResponse) =>
-      hooks.route(routeOf(module.definition, module), incoming, response),
+    (module: RouteModule, request?: Wrapped, given?: ServerResponse) => {
+      const incoming = nodeRequestOf(request)
+      const response = given ?? (incoming?.socket as Socket | undefined)?._httpMessage
+      if (incoming && response) hooks.route(routeOf(module.definition), incoming, response)
+    },
   )
   const found = wrapMethod(prototype, 'prepare', (prepare) => {
     return function (this: RouteModule, ...args) {
@@ -87,11 +100,22 @@ function patchRouteModule(prototype: RouteModule, name: string, hooks: NextHooks
   })
   if (!found) missing('RouteModule.prepare', 'requests on serverless hosts are not seen')
 
-  // The Pages Router has no work store, and prerenders without `prepare`.
-  if (name !== 'PagesRouteModule') return
+  // On a serverless host, the first request's `prepare` is what calls `register()`. That request
+  // is met at its next step.
+  wrapMethod(prototype, 'handleResponse', (handle) => {
+    return function (this: RouteModule, ...args) {
+      announce(this, args[0]?.req)
+      return handle.apply(this, args)
+    }
+  })
   wrapMethod(prototype, 'render', (render) => {
     return function (this: RouteModule, ...args) {
-      return hooks.work({ route: this.definition.pathname }, () => render.apply(this, args))
+      announce(this, args[0])
+      const proceed = (): unknown => render.apply(this, args)
+      // The Pages Router has no work store, and prerenders without `prepare`.
+      return name === 'PagesRouteModule'
+        ? hooks.work({ route: this.definition.pathname }, proceed)
+        : proceed()
     }
   })
 }
@@ -136,7 +160,7 @@ export function followNext(hooks: NextHooks): void {
   whenLoaded(PART, /\/app-render\/work-async-storage\.external\.js$/, ({ exports }) =>
     patchWorkStorage(exports.workAsyncStorage, hooks),
   )
-  whenLoaded(PART, /\/app-render\/work-unit-async-storage\.external\.js$/, ({ exports }) => {
+  whenLoaded(PART, UNIT_STORAGE, ({ exports }) => {
     units = exports.workUnitAsyncStorage
   })
 }
@@ -201,4 +225,44 @@ export function compiledInstrumentation(): string | undefined {
   return loadedFiles(/\/server\/instrumentation\.js$/).findLast(
     (file) => !/node_modules/.test(file),
   )
+}
+
+/** Whether the route's config, or a cached function around the running code, decides on caching. */
+export function isCachingChosen(): boolean {
+  const work = works?.getStore()
+  return Boolean(
+    work?.forceDynamic || work?.fetchCache || units?.getStore()?.type.endsWith('cache'),
+  )
+}
+
+/**
+ * The dev server renders every page for each request, where production would prerender most. Returns
+ * a test of whether a finished request's page is one that production renders each time too.
+ */
+export function followDynamicUse(
+  current: () => LiveRequest | undefined,
+): (request: LiveRequest) => boolean {
+  const renders = new WeakMap<LiveRequest, Set<WorkUnit>>()
+  whenLoaded(PART, UNIT_STORAGE, ({ exports }) =>
+    wrapMethod(exports.workUnitAsyncStorage as AsyncLocalStorage<WorkUnit>, 'run', (run) => {
+      return function (this: unknown, ...args: [WorkUnit | undefined, ...unknown[]]) {
+        const request = args[0]?.type === 'request' ? current() : undefined
+        if (request)
+          renders.set(request, (renders.get(request) ?? new Set<WorkUnit>()).add(args[0]!))
+        return Reflect.apply(run, this, args)
+      } as typeof run
+    }),
+  )
+  return (request) =>
+    request.works.some((work: Work) => work.forceDynamic) ||
+    [...(renders.get(request) ?? [])].some((unit) => unit.usedDynamic)
+}
+
+/** Settles when the app's `register()` does. `callers` are the files on the stack inside it. */
+export function registrationEnd(callers: string[]): Promise<unknown> | undefined {
+  // Asked at any other time, Next.js would call `register()` again.
+  const file = callers.find((name) => name.endsWith('instrumentation-globals.external.js'))
+  const exports =
+    file && (loadedExports(file) as { ensureInstrumentationRegistered?(): Promise<unknown> })
+  return exports ? exports.ensureInstrumentationRegistered?.() : undefined
 }

@@ -1,5 +1,5 @@
 import type { Statement } from '../model/statement.js'
-import { idleNow, now } from '../platform/clock.js'
+import { moment, type Moment } from '../platform/clock.js'
 import { captureStack, isTellingRepeat } from './call-site.js'
 import { currentRender } from './next.js'
 import type { Database, LiveGroup } from './query-log.js'
@@ -16,16 +16,6 @@ export const LONG_POOL_WAIT_MS = 50
  * there long before the process could read it: it was loading a route or compiling.
  */
 const MIN_IDLE_SHARE = 0.1
-
-/** A point in time on both clocks. */
-export interface Moment {
-  at: number
-  idle: number
-}
-
-export function moment(): Moment {
-  return { at: now(), idle: idleNow() }
-}
 
 /** One statement on its way. A driver calls `describe` once it knows the statement, then `end`. */
 export class LiveQuery {

@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { RequestKind, RequestRecord } from '../model/request.js'
-import { epochOf, now } from '../platform/clock.js'
+import { epochOf, now, type Moment } from '../platform/clock.js'
 import { guarded } from '../platform/notices.js'
 import { FetchLog } from './fetch-log.js'
 import { observers } from './observers.js'
@@ -13,8 +13,8 @@ const STRAGGLER_MS = 30_000
 export interface Route {
   pattern: string
   kind: RequestKind
-  /** The route's own `maxDuration` export, in seconds. Known once its module has loaded. */
-  maxDuration?(): number | undefined
+  /** Its file without the extension: `app/(shop)/cart/page`. */
+  entry?: string
 }
 
 /** A request while it runs, or a page while it prerenders. */
@@ -25,7 +25,11 @@ export class LiveRequest {
   route: Route | undefined
   /** Whether the app's proxy or middleware ran for it. */
   proxied = false
+  /** When the route was about to run: in dev, after it was compiled. */
+  routedAt: Moment | undefined
+  firstByteAt: Moment | undefined
   closedAt: number | undefined
+  isCronRun = false
   finished = false
   traceId: string | undefined
   tag: string | undefined
@@ -49,6 +53,10 @@ export class LiveRequest {
       this.finishSoon()
     }
     work.then(release, release)
+  }
+
+  isHeld(): boolean {
+    return this.holds > 0
   }
 
   callBegan(): void {

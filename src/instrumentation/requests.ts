@@ -2,6 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Phase } from '../model/app.js'
 import type { Emit } from '../model/record.js'
 import { TAG_HEADER, tagOf } from '../model/tag.js'
+import { moment } from '../platform/clock.js'
 import { guarded } from '../platform/notices.js'
 import { followNext, isProxyPass, isProxyWork, matchedRoute, watchAfter } from './next.js'
 import type { Work } from './next.js'
@@ -43,6 +44,15 @@ const scopeOf = guarded(PART, (incoming: Tracked, response: ServerResponse): Sco
   for (const hook of observers.began) hook(request)
   return scope
 })
+
+function noteFirstByte(request: LiveRequest, response: ServerResponse): void {
+  const { writeHead } = response
+  if (typeof writeHead !== 'function') return
+  response.writeHead = function (this: ServerResponse, ...args: unknown[]) {
+    request.firstByteAt ??= moment()
+    return Reflect.apply(writeHead, this, args) as ServerResponse
+  }
+}
 
 const joinWork = guarded(PART, (request: LiveRequest, work: Work) => {
   request.works.push(work)
@@ -100,6 +110,8 @@ export function watchRequests(phase: Phase, emit: Emit): void {
       // Error pages are routes too, but the request belongs to the route that failed.
       if (scope.request.route) return
       scope.request.route = route
+      scope.request.routedAt = moment()
+      noteFirstByte(scope.request, response)
       for (const hook of observers.routed) hook(scope.request)
     },
     work(work, proceed) {

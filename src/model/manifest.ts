@@ -3,11 +3,14 @@ import type { VercelConfig } from './vercel-config.js'
 /** Inside `distDir`. Nothing under `server` is ever served. */
 export const MANIFEST_FILE = 'server/next-checkup-manifest.json'
 
+/** In the order in which to look for them. */
+export const VERCEL_CONFIG_FILES = ['json', 'toml', 'ts', 'mts', 'js', 'mjs', 'cjs'].map(
+  (extension) => `vercel.${extension}`,
+)
+
 export interface ManifestRoute {
   /** The source file, relative to the app: `app/api/cron/route.ts`. */
   file?: string
-  /** The route's own export, in seconds. */
-  maxDuration?: number
 }
 
 /** What the build knows and production needs, where there is neither source nor config. */

@@ -147,15 +147,6 @@ export function constructionsBySite(
   )
 }
 
-/** A journal may have been edited or damaged. */
 function isConstruction(record: { type: string }): record is ConstructionRecord {
-  const { site, name, perWorker, perLayer } = record as Partial<ConstructionRecord>
-  return (
-    record.type === 'construction' &&
-    typeof site === 'string' &&
-    typeof name === 'string' &&
-    Array.isArray(perWorker) &&
-    typeof perLayer === 'object' &&
-    perLayer !== null
-  )
+  return record.type === 'construction'
 }

@@ -1,5 +1,6 @@
-import type { Location } from './finding.js'
+import type { Location, Severity } from './finding.js'
 import type { CallSite } from './request.js'
+import { formatDuration } from './text.js'
 
 /** What a cold start is made of, in order. The parts add up to its `totalMs`. */
 export interface ColdStartPhases {
@@ -57,6 +58,26 @@ export interface Prices {
   cpuHour: number
 }
 
+/** A job that neither Vercel's config nor a scheduler's header makes known. */
+export interface JobOptions {
+  /** The route's pattern, or a path that it serves. */
+  path: string
+  /** A cron expression, for the estimates of runs and cost. */
+  schedule?: string
+  /** In seconds. */
+  maxDuration?: number
+  memoryMb?: number
+}
+
+export interface CronOptions {
+  jobs?: JobOptions[]
+  /** The budget, in seconds, where the platform, the route and Vercel's config give none. */
+  maxDuration?: number
+  memoryMb?: number
+  /** Default: Vercel's, in US dollars. */
+  prices?: Partial<Prices>
+}
+
 /** What every record of one cron run says. */
 export interface CronRun {
   /** Counts the runs of one process. With the journal's writer, it identifies the run. */
@@ -69,8 +90,6 @@ export interface CronRun {
   startedAt: number
   /** Cron expressions, in UTC. */
   schedules?: string[]
-  /** The longest time between two scheduled runs. A process's first `cron-start` may lack it. */
-  expectedGapMs?: number
   budgetMs?: number
   budgetSource?: BudgetSource
   memoryLimitMb?: number
@@ -111,6 +130,8 @@ export interface CronUsage {
 /** Written before the handler runs. Without a `cron-end`, the run is still going or was killed. */
 export interface CronStartRecord extends CronRun {
   type: 'cron-start'
+  /** The user's choices for the rules that only a reader of the journal can apply. */
+  severities?: Record<string, Severity | 'off'>
 }
 
 /** The run has used the share of its budget at which `cron-budget` warns. */
@@ -178,3 +199,44 @@ export type TimingRecord =
   | RepeatedFetchRecord
   | LateFirstByteRecord
   | ProxiedAssetsRecord
+
+export const PHASE_NAMES: Record<keyof ColdStartPhases, string> = {
+  bootMs: 'boot',
+  registerMs: 'register',
+  loadMs: 'load',
+  connectMs: 'connect',
+  respondMs: 'respond',
+}
+
+export const BUDGET_SOURCES: Record<BudgetSource, string> = {
+  deadline: "the platform's deadline",
+  maxDuration: "the route's maxDuration",
+  'vercel-config': "functions in Vercel's config",
+  option: 'the crons option',
+  default: "Vercel's default",
+}
+
+/** What the first request waited beyond what a warm one does. */
+export function waitedForStart({
+  phases,
+  prewarmed,
+}: Pick<ColdStartRecord, 'phases' | 'prewarmed'>): number {
+  return (prewarmed ? 0 : phases.bootMs + phases.registerMs) + phases.loadMs + phases.connectMs
+}
+
+export function describePhases(phases: ColdStartPhases): string {
+  return Object.entries(PHASE_NAMES)
+    .map(([key, name]) => [name, phases[key as keyof ColdStartPhases]] as const)
+    .filter(([, ms]) => ms > 0)
+    .map(([name, ms]) => `${name} ${formatDuration(ms)}`)
+    .join(', ')
+}
+
+export function describeImports(imports: ImportTime[]): string {
+  const merged = ({ mergedWith }: ImportTime): string =>
+    mergedWith ? ` (bundled with ${mergedWith.join(', ')})` : ''
+  return imports
+    .slice(0, 5)
+    .map((entry) => `${entry.name} ${formatDuration(entry.ms)}${merged(entry)}`)
+    .join(', ')
+}

@@ -5,19 +5,6 @@ import { pathnameOf } from './route-pattern.js'
 import { generalScheduleProblem, scheduleProblem } from './schedule.js'
 import { UNKNOWN } from './unknown.js'
 
-export { matchesRoute, routeFor } from './route-pattern.js'
-
-/** In the order in which to look for them. */
-export const VERCEL_CONFIG_FILES = [
-  'vercel.json',
-  'vercel.toml',
-  'vercel.ts',
-  'vercel.mts',
-  'vercel.js',
-  'vercel.mjs',
-  'vercel.cjs',
-] as const
-
 /** The keys that lead to a value, such as `['crons', 0, 'schedule']`. */
 export type KeyPath = (string | number)[]
 

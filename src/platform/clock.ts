@@ -14,3 +14,13 @@ export function epochOf(reading: number): number {
 export function idleNow(): number {
   return performance.nodeTiming.idleTime
 }
+
+/** A point in time on both clocks. */
+export interface Moment {
+  at: number
+  idle: number
+}
+
+export function moment(): Moment {
+  return { at: now(), idle: idleNow() }
+}

@@ -22,3 +22,18 @@ export function readSourceFile(appDir: string, file: string | undefined): string
     return undefined
   }
 }
+
+/** The file that an entry such as `app/cart/page` or `proxy` is compiled from, relative to the app. */
+export function sourceFileOf(appDir: string, entry: string): string | undefined {
+  for (const stem of [entry, `${entry}/index`, `src/${entry}`, `src/${entry}/index`]) {
+    const folder = path.join(appDir, path.dirname(stem))
+    if (!fs.existsSync(folder)) continue
+    // `pageExtensions` may be anything, but a test or a style sheet has the longer name.
+    const [file] = fs
+      .readdirSync(folder)
+      .filter((name) => name.startsWith(`${path.basename(stem)}.`) && SOURCE_FILE.test(name))
+      .sort((a, b) => a.length - b.length)
+    if (file) return path.posix.join(path.posix.dirname(stem), file)
+  }
+  return undefined
+}

@@ -6,11 +6,12 @@ import { readJournal } from '../../reporters/journal/read.js'
 import { renderFinding, type Paint } from '../../reporters/terminal.js'
 import { applyBaseline, BASELINE_FLAGS, BASELINE_USAGE, failOnFor } from '../baseline.js'
 import { exitCodeFor, InputError, parseFlags, type ExitCode, type Shell } from '../command.js'
+import { coldStartSection } from '../report/cold-starts.js'
+import { cronSection } from '../report/crons.js'
 import { journalSource } from '../report/journal-source.js'
 import { routeSection } from '../report/routes.js'
 import { singletonSection } from '../report/singletons.js'
 import { summarise, type Report } from '../report/summary.js'
-import { timingSection } from '../report/timing.js'
 
 export const usage = `Usage: next-checkup report [app folder] [options]
 
@@ -55,7 +56,8 @@ function render(report: Report, appDir: string, paint: Paint): string {
   const blocks = [
     routeSection.render(report, paint),
     singletonSection.render(report, paint),
-    timingSection.render(report, paint),
+    coldStartSection.render(report, paint),
+    cronSection.render(report, paint),
     ...findings.map((finding) =>
       renderFinding(
         withOccurrences(finding),

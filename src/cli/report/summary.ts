@@ -1,8 +1,9 @@
 import { identityOf, SEVERITIES, type Finding } from '../../model/finding.js'
 import type { JournalEntry } from '../../model/journal.js'
+import { coldStartSection, type ColdStartFields } from './cold-starts.js'
+import { cronSection, type CronFields } from './crons.js'
 import { routeSection, type RouteFields } from './routes.js'
 import { singletonSection, withoutEarlierBuilds, type SingletonFields } from './singletons.js'
-import { timingSection, type TimingFields } from './timing.js'
 
 export interface ReportedFinding extends Finding {
   /** When it last occurred, in ISO 8601. */
@@ -10,7 +11,7 @@ export interface ReportedFinding extends Finding {
 }
 
 /** What `report --json` prints. Fields may be added, never changed. */
-export interface Report extends RouteFields, SingletonFields, TimingFields {
+export interface Report extends RouteFields, SingletonFields, ColdStartFields, CronFields {
   version: 1
   findings: ReportedFinding[]
 }
@@ -22,36 +23,36 @@ function byRank(a: Finding, b: Finding): number {
 }
 
 /** One finding for each problem: as it was in its worst request, at the line where it was last. */
-function mergeFindings(entries: JournalEntry[]): Map<string, ReportedFinding> {
+function mergeFindings(sightings: ReportedFinding[]): ReportedFinding[] {
   const merged = new Map<string, ReportedFinding>()
-  for (const { at, findings } of entries) {
-    for (const finding of findings) {
-      const identity = identityOf(finding)
-      const earlier = merged.get(identity)
-      merged.set(identity, {
-        ...(earlier && (earlier.count ?? 0) > (finding.count ?? 0) ? earlier : finding),
-        severity: finding.severity,
-        location: finding.location,
-        occurrences: (earlier?.occurrences ?? 0) + 1,
-        lastSeen: new Date(at).toJSON(),
-      })
-    }
+  for (const finding of sightings) {
+    const identity = identityOf(finding)
+    const earlier = merged.get(identity)
+    const { severity, location, lastSeen } = finding
+    merged.set(identity, {
+      ...(earlier && (earlier.count ?? 0) > (finding.count ?? 0) ? earlier : finding),
+      severity,
+      location,
+      occurrences: (earlier?.occurrences ?? 0) + 1,
+      lastSeen,
+    })
   }
-  return merged
+  return [...merged.values()]
 }
 
 /** `entries` are oldest first, and `now` is in milliseconds since 1970. */
 export function summarise(journal: JournalEntry[], now: number): Report {
   const entries = withoutEarlierBuilds(journal)
-  const { findings: ofSingletons = [], ...singletons } = singletonSection.summarise(entries, now)
-  const { findings: ofTiming = [], ...timing } = timingSection.summarise(entries, now)
-  const findings = mergeFindings(entries)
-  for (const finding of [...ofSingletons, ...ofTiming]) findings.set(identityOf(finding), finding)
+  const { findings: ofCrons = [], crons } = cronSection.summarise(entries, now)
+  const recorded = entries.flatMap(({ at, findings }) =>
+    findings.map((finding) => ({ ...finding, lastSeen: new Date(at).toJSON() })),
+  )
   return {
     version: 1,
-    findings: [...findings.values()].sort(byRank),
+    findings: mergeFindings([...recorded, ...ofCrons]).sort(byRank),
     ...routeSection.summarise(entries, now),
-    ...singletons,
-    ...timing,
+    ...singletonSection.summarise(entries, now),
+    ...coldStartSection.summarise(entries, now),
+    crons,
   }
 }

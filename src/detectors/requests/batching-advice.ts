@@ -67,11 +67,12 @@ export function batchingAdvice(
   packages: readonly string[],
 ): string {
   const phrases = PHRASES[libraryOf(query, packages)]
-  const table = query.table ?? 'the rows'
+  const { table } = query
   const column = query.varyingColumn
   const many = phrases.many(column ?? 'the key')
   const saving = `${query.count} queries become 1.`
 
+  if (!table) return `pass all items to one statement, as an array or a list. ${saving}`
   if (query.operation === 'INSERT') {
     return `collect the rows and write them at once: ${phrases.insert(table)}. ${saving}`
   }

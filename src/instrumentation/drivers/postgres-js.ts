@@ -1,9 +1,10 @@
+import { moment, type Moment } from '../../platform/clock.js'
 import { guarded } from '../../platform/notices.js'
 import { parseStatement } from '../../sql/statement.js'
 import { wrapMethod } from '../modules.js'
 import { observers } from '../observers.js'
 import type { Database } from '../query-log.js'
-import { LiveQuery, moment, traced, type Moment } from '../query.js'
+import { LiveQuery, traced } from '../query.js'
 import type { LiveRequest } from '../request.js'
 import { liveScope } from '../scope.js'
 

@@ -7,7 +7,7 @@ import { framesOf, pathOf, type Frame } from './frames.js'
 import { originOf, type SourceMap } from './mappings.js'
 
 const MAX_CACHED_FRAMES = 2000
-const PACKAGE = /.*node_modules\/((?:@[^/]+\/)?[^/]+)/
+const PACKAGE = /.*node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)/
 /** Drizzle's source maps point above its own folder, so its name is not in the path. */
 const DRIZZLE = /node_modules\/src\/.*session\.ts$/
 /** Library code outside `node_modules`: this package when it is linked, and Prisma's generated runtime. */
@@ -39,7 +39,7 @@ export interface Locator {
 /** The app's own line, the name of a package, or neither. */
 type Place = Location | string | null
 
-function readMap(file: string, app: App): SourceMap | undefined {
+export function readMap(file: string, app: App): SourceMap | undefined {
   // In dev, Node has the map of the code that is running; the file on disk may be newer.
   const loaded = app.phase === 'dev' ? Module.findSourceMap(file) : undefined
   if (loaded) return loaded.payload as SourceMap
@@ -48,6 +48,11 @@ function readMap(file: string, app: App): SourceMap | undefined {
   } catch {
     return undefined
   }
+}
+
+/** The package that a path lies in. */
+export function packageOf(file: string): string | undefined {
+  return PACKAGE.exec(file)?.[1]?.replace('\\', '/')
 }
 
 function decoded(source: string): string {
@@ -78,7 +83,7 @@ export function createLocator(app: App, remap = (frame: Frame): Frame => frame):
   function placeAt(file: string | undefined, line: number, column: number): Place {
     if (!file || !path.isAbsolute(file) || file.startsWith(app.distDir + path.sep)) return null
     const relative = path.relative(app.dir, file).replaceAll(path.sep, '/')
-    const inPackage = DRIZZLE.test(relative) ? 'drizzle-orm' : PACKAGE.exec(relative)?.[1]
+    const inPackage = DRIZZLE.test(relative) ? 'drizzle-orm' : packageOf(relative)
     return inPackage ?? (NOT_THE_APPS.test(relative) ? null : { file: relative, line, column })
   }
 

@@ -1,6 +1,7 @@
 /** A source map, plain or made of sections. */
 export interface SourceMap {
   sources?: (string | null)[]
+  sourcesContent?: (string | null)[]
   sourceRoot?: string
   mappings?: string
   sections?: { offset: { line: number; column: number }; map: SourceMap }[]
@@ -29,7 +30,12 @@ function isStale(segment: Int32Array, other: Int32Array | undefined): boolean {
  * Reads the mappings only up to the position, and keeps none. Libraries decode the whole map first,
  * which for a large chunk blocks the event loop for hundreds of milliseconds.
  */
-function scan(mappings: string, line: number, column: number): Int32Array | undefined {
+function scan(
+  mappings: string,
+  line: number,
+  column: number,
+  passed?: (line: number, segment: Int32Array) => void,
+): Int32Array | undefined {
   // Generated column, source, original line, original column, name.
   const fields = new Int32Array(5)
   let best: Int32Array | undefined
@@ -46,6 +52,7 @@ function scan(mappings: string, line: number, column: number): Int32Array | unde
         if (field < 4) best = undefined
         else if (!isStale(fields, best)) (best ??= new Int32Array(5)).set(fields)
       }
+      if (field >= 4) passed?.(currentLine, fields)
       field = 0
       if (code === SEMICOLON) {
         if (++currentLine > line) break
@@ -82,4 +89,35 @@ export function originOf(map: SourceMap, line: number, column: number): Origin |
   const source = found && map.sources?.[found[1]!]
   if (!found || !source) return undefined
   return { source: (map.sourceRoot ?? '') + source, line: found[2]!, column: found[3]! }
+}
+
+type Position = [line: number, column: number]
+
+/** The sources that the generated code between two positions comes from, with their text. */
+export function originsBetween(
+  map: SourceMap,
+  from: Position,
+  to: Position,
+): { source: string; content?: string | null }[] {
+  if (map.sections) {
+    return map.sections.flatMap(({ offset, map: section }) => {
+      const within = ([line, column]: Position): Position => [
+        line - offset.line,
+        line === offset.line ? column - offset.column : column,
+      ]
+      return originsBetween(section, within(from), within(to))
+    })
+  }
+  const indexes = new Set<number>()
+  if (to[0] >= 0) {
+    scan(map.mappings ?? '', to[0], to[1] - 1, (line, segment) => {
+      if (line > from[0] || (line === from[0] && segment[0]! >= from[1])) indexes.add(segment[1]!)
+    })
+  }
+  return [...indexes].flatMap((index) => {
+    const source = map.sources?.[index]
+    return source
+      ? { source: (map.sourceRoot ?? '') + source, content: map.sourcesContent?.[index] }
+      : []
+  })
 }

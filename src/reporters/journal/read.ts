@@ -24,13 +24,38 @@ function isFinding(value: unknown): boolean {
   )
 }
 
+const CRON_RUN = { string: ['route', 'job'], number: ['run', 'startedAt'] }
+const CRON_USAGE = {
+  ...CRON_RUN,
+  number: [...CRON_RUN.number, 'durationMs', 'cpuMs'],
+  array: ['calls'],
+}
+
+/** The fields that readers rely on. Records of other types are passed on as they are. */
+const REQUIRED: Record<
+  string,
+  Partial<Record<'string' | 'number' | 'object' | 'array', string[]>>
+> = {
+  request: {
+    string: ['route', 'method', 'kind'],
+    number: ['queryCount', 'replayedCount', 'durationMs', 'queryMs'],
+    array: ['queries', 'fetches', 'querySteps', 'fetchSteps'],
+  },
+  construction: { string: ['site', 'name'], array: ['perWorker'], object: ['perLayer'] },
+  'cold-start': { string: ['route'], number: ['totalMs'], object: ['phases'], array: ['imports'] },
+  'cron-start': CRON_RUN,
+  'cron-warning': CRON_USAGE,
+  'cron-end': CRON_USAGE,
+}
+
 function isRecord(record: unknown): boolean {
   if (!isObject(record) || typeof record.type !== 'string') return false
-  if (record.type !== 'request') return true
+  const { string = [], number = [], object = [], array = [] } = REQUIRED[record.type] ?? {}
   return (
-    has(record, 'string', 'route', 'method', 'kind') &&
-    has(record, 'number', 'queryCount', 'replayedCount', 'durationMs', 'queryMs') &&
-    ['queries', 'fetches', 'querySteps', 'fetchSteps'].every((key) => Array.isArray(record[key]))
+    has(record, 'string', ...string) &&
+    has(record, 'number', ...number) &&
+    object.every((key) => isObject(record[key])) &&
+    array.every((key) => Array.isArray(record[key]))
   )
 }
 

@@ -1,14 +1,5 @@
 import type { Location } from '../../model/finding.js'
-import type { BudgetSource, ColdStartRecord } from '../../model/timing-records.js'
-import type { Section } from './section.js'
-
-export interface ColdStartSummary extends Omit<ColdStartRecord, 'type' | 'prewarmed'> {
-  /** In ISO 8601. */
-  at: string
-  prewarmed: boolean
-  /** The route's time to first byte once it is warm. `null` until it has had a second request. */
-  warmMs: number | null
-}
+import type { BudgetSource } from '../../model/timing-records.js'
 
 /** A run that was killed or is still going has only what it last recorded. */
 export interface CronRunSummary {
@@ -48,15 +39,4 @@ export interface CronSummary {
   /** The N+1 findings of its runs. */
   loops: { rule: string; subject?: string; count?: number; location?: Location }[]
   advice: string[]
-}
-
-export interface TimingFields {
-  /** Oldest first. */
-  coldStarts: ColdStartSummary[]
-  crons: CronSummary[]
-}
-
-export const timingSection: Section<TimingFields> = {
-  summarise: () => ({ coldStarts: [], crons: [] }),
-  render: () => '',
 }

@@ -1,0 +1,32 @@
+import { numberIn } from '../../model/checks.js'
+import { formatDuration } from '../../model/text.js'
+import { defineRule } from '../rule.js'
+
+export const blockedFirstByte = defineRule({
+  id: 'blocked-first-byte',
+  on: 'late-first-byte',
+  severity: 'warn',
+  finds:
+    'A page sends nothing for `thresholdMs` or longer, while it waits on data outside any Suspense boundary.',
+  why: 'The visitor looks at a blank page, and the browser cannot even begin to load styles and scripts.',
+  wrong: `export default async function Page() {
+  return <Chart data={await slowReport()} />
+}`,
+  right: `export default function Page() {
+  return <Suspense fallback={<Spinner />}><Report /></Suspense>
+}`,
+  silentOn:
+    'Waits under Suspense or `loading.tsx`, route handlers, the Pages Router, crawlers, compilation, and pages that production prerenders.',
+  defaults: { thresholdMs: 1000 },
+  options: { thresholdMs: numberIn(100) },
+
+  *check({ route, firstByteMs, waitedMs, call, location }, { thresholdMs }) {
+    if (waitedMs < thresholdMs) return
+    yield {
+      message: `${route} sent nothing for ${formatDuration(firstByteMs)}, while it waited for data`,
+      subject: call,
+      location,
+      fix: 'move the wait into a component under <Suspense>, or add a loading.tsx, so that the rest of the page streams first.',
+    }
+  },
+})
