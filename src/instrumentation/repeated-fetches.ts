@@ -14,16 +14,17 @@ const EVERY_REQUEST_UP_TO = 20
 const PLAIN_HEADER = /^(accept.*|content-type|user-agent|trace(parent|state)|baggage|sentry-trace)$/
 const SECRET_IN_URL = /[?&][^=&]*(token|key|secret|sig|auth|session|pass)|\/\/[^/]*@/i
 
+interface NextRequestInit extends RequestInit {
+  cache?: string
+  next?: { revalidate?: unknown; tags?: unknown[] }
+}
+
 /** The URL of a GET that is the same for every visitor and that nobody has thought of caching. */
 function publicUrlOf({ input, init, response, ignored }: NetworkFetch): string | undefined {
   const request = typeof input === 'object' && 'url' in input ? input : undefined
-  const {
-    cache = request?.cache,
-    method = request?.method,
-    headers = request?.headers,
-  } = init ?? {}
-  const { revalidate, tags } =
-    (init as { next?: { revalidate?: unknown; tags?: unknown[] } } | undefined)?.next ?? {}
+  const options: NextRequestInit = init ?? {}
+  const { cache = request?.cache, method = request?.method, headers = request?.headers } = options
+  const { revalidate, tags } = options.next ?? {}
   if (ignored || !response?.ok || (method ?? 'GET').toUpperCase() !== 'GET') return undefined
   if (
     (cache ?? 'default') !== 'default' ||

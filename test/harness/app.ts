@@ -1,6 +1,14 @@
-import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs'
 import { connect } from 'node:net'
-import { dirname, join } from 'node:path'
+import { dirname, join, relative } from 'node:path'
 import { freePort, launch, until } from '../../scripts/processes.js'
 import { checkout, sandboxPath } from '../../scripts/sandbox.js'
 
@@ -91,6 +99,13 @@ export function createApp(fixture: string | undefined, files: Record<string, str
     tryBuild,
     dev: next('dev'),
     start: next('start'),
+    /** Runs the standalone output from a copy of its own, as a container would. */
+    standalone({ env }: Launch = {}) {
+      const copy = join(dir, '.deployed')
+      if (!existsSync(copy))
+        cpSync(join(dir, '.next/standalone'), copy, { recursive: true, verbatimSymlinks: true })
+      return serve(join(copy, relative(sandbox, dir)), ['server.js'], env)
+    },
     /** Builds, and throws unless the build passes. */
     async build(options?: Launch) {
       const result = await tryBuild(options)

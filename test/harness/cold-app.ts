@@ -1,4 +1,8 @@
-import { createApp } from './app.js'
+import { join } from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { afterAll, beforeAll, describe, expect, test } from 'vitest'
+import { createApp, type Server } from './app.js'
+import { startDatabase } from './database.js'
 
 const spin = (ms: number) =>
   `const until = performance.now() + ${ms}\nlet rounds = 0\nwhile (performance.now() < until) rounds++\n`
@@ -23,5 +27,112 @@ export function createColdApp(files: Record<string, string> = {}) {
     ...planted('slow-bundled', 'module', `${spin(1100)}export const bundled = () => rounds`),
     ...planted('slow-lazy', 'commonjs', spin(150)),
     ...files,
+  })
+}
+
+const near = (ms: number) =>
+  expect.toSatisfy((value: number) => value >= ms * 0.9 && value < ms + 1500)
+
+/** Planted costs against what is reported. Only lower bounds are tight, so a busy machine passes. */
+export function describeColdStarts(bundler: string, args: string[]) {
+  describe(`cold starts under ${bundler}`, () => {
+    const app = createColdApp()
+    let runs = 0
+    beforeAll(() => app.build({ args }))
+    afterAll(() => app.remove())
+
+    async function run(
+      mode: 'start' | 'standalone',
+      visit: (server: Server) => Promise<unknown>,
+      extra = {},
+    ) {
+      const env = { NEXT_CHECKUP_DIR: join(app.dir, `.journal-${++runs}`), ...extra }
+      const server = await app[mode]({ env })
+      await visit(server).finally(() => server.stop())
+      const { coldStarts, findings } = await app.report(env)
+      const of = (route: string) => coldStarts.find((start: any) => start.route === route)
+      const alarm = (route: string) =>
+        findings.find((found: any) => found.rule === 'cold-start' && found.route === route)
+      return { of, alarm, printed: (await app.cli(['report'], env)).stdout }
+    }
+    const visiting =
+      (...paths: string[]) =>
+      async (server: Server) => {
+        for (const path of paths) expect((await server.visit(path)).status).toBe(200)
+        await sleep(100)
+      }
+
+    test.each(['start', 'standalone'] as const)(
+      '%s names the planted imports in order, and idle time adds nothing',
+      async (mode) => {
+        let spentMs = performance.now()
+        const { of, alarm, printed } = await run(mode, async (server) => {
+          await sleep(5000)
+          await visiting('/api/planted', '/api/planted')(server)
+          spentMs = performance.now() - spentMs
+        })
+        const start = of('/api/planted')
+        const planted = start.imports.filter(({ name }: any) =>
+          /table|slow-(cjs|esm|inner)/.test(name),
+        )
+        expect(planted).toMatchObject([
+          { name: 'lib/table.js', kind: 'bundled', ms: near(900) },
+          { name: 'slow-cjs', kind: 'cjs', ms: near(300) },
+          { name: 'slow-esm', kind: 'esm', ms: near(200) },
+          { name: 'slow-inner', ms: near(60) },
+        ])
+        expect(start).toMatchObject({
+          kind: 'process',
+          prewarmed: false,
+          warmMs: expect.any(Number),
+        })
+        expect(start.phases.loadMs).toBeGreaterThan(1400)
+        // webpack loads every route while the server idles, so less of the wait was idle.
+        expect(start.totalMs).toBeLessThan(spentMs - (bundler === 'webpack' ? 500 : 3000))
+        expect(start.warmMs).toBeLessThan(start.totalMs / 2)
+        expect(alarm('/api/planted').fix).toContain('await import()')
+        expect(printed).toMatch(/\/api\/planted .* lib\/table.js/)
+      },
+    )
+
+    test('a request that arrives during register() is the cold start, and a slow handler is none', async () => {
+      const { of, alarm } = await run(
+        'start',
+        visiting('/api/light', '/api/slow', '/api/lazy', '/api/lazy?load'),
+        { REGISTER_MS: '4000' },
+      )
+      expect(of('/api/light')).toMatchObject({
+        kind: 'process',
+        phases: { registerMs: near(4000) },
+      })
+      expect(alarm('/api/light').message).toContain('most of all to register()')
+      expect(of('/api/slow')).toMatchObject({
+        kind: 'route',
+        phases: { bootMs: 0, respondMs: near(1200) },
+      })
+      expect(alarm('/api/slow')).toBeUndefined()
+      expect(JSON.stringify(of('/api/lazy'))).not.toContain('slow-lazy')
+    })
+
+    test('a route first hit later gets its load time, and a prewarmed instance its label', async () => {
+      const env = { AWS_LAMBDA_INITIALIZATION_TYPE: 'provisioned-concurrency' }
+      const { of, alarm } = await run('start', visiting('/api/light', '/later'), env)
+      expect(of('/api/light').prewarmed).toBe(true)
+      // Under webpack, `next start` has loaded the page before anyone asked.
+      const loader =
+        bundler === 'webpack' && of('/later').phases.loadMs < 1000 ? '/api/light' : '/later'
+      expect(of(loader).imports[0]).toMatchObject({ name: 'slow-bundled', ms: near(1100) })
+      expect(alarm(loader).message).toContain('importing slow-bundled')
+    })
+
+    test('the first connection is a phase of its own', async () => {
+      const database = await startDatabase()
+      const DATABASE_URL = `${database.url}?options=-c%20post_auth_delay%3D3`
+      const { of, alarm } = await run('start', visiting('/api/database'), { DATABASE_URL }).finally(
+        () => database.stop(),
+      )
+      expect(of('/api/database').phases.connectMs).toEqual(near(3000))
+      expect(alarm('/api/database').fix).toContain('pooler')
+    })
   })
 }

@@ -2,7 +2,7 @@ import { existsSync, readFileSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
 import { describe, afterAll, expect, test } from 'vitest'
 import { until } from '../../scripts/processes.js'
-import { createApp, serve, type App, type Server } from './app.js'
+import { createApp, type App, type Server } from './app.js'
 
 const NAMES = ['DevGuarded', 'Fixed', 'Guarded', 'Lazy', 'Plain', 'Registry']
 
@@ -69,12 +69,9 @@ export function describeSingletonCounts(bundler: string, args: string[]) {
       expect(summary).not.toContain('Route (app)')
     })
 
-    test.each(['start', 'standalone'])('%s counts each layer', async (mode) => {
+    test.each(['start', 'standalone'] as const)('%s counts each layer', async (mode) => {
       const env = envOf(mode)
-      const standalone = join(app.dir, '.next/standalone/apps', app.dir.split('/').at(-1)!)
-      const server = await (mode === 'start'
-        ? app.start({ env })
-        : serve(standalone, ['server.js'], env))
+      const server = await app[mode]({ env })
       try {
         await visitAll(server)
         const { truth, plain, names } = await expectTrueCounts(app, env, 'production')

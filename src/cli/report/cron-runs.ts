@@ -35,7 +35,7 @@ export function runsByJob(entries: JournalEntry[], now: number): Run[][] {
       runs.delete(key)
       continue
     }
-    const run = runs.get(key) ?? {
+    const run: Run = runs.get(key) ?? {
       writer: writer.id,
       start: record,
       outcome: 'running',

@@ -9,6 +9,7 @@ import { crossingOf } from '../../detectors/timing/trend.js'
 import { identityOf, type Finding } from '../../model/finding.js'
 import type { JournalEntry } from '../../model/journal.js'
 import { cadenceOf } from '../../model/schedule.js'
+import type { CronEndRecord } from '../../model/timing-records.js'
 import { renderCrons } from './cron-table.js'
 import { runsByJob, type Run } from './cron-runs.js'
 import type { Section } from './section.js'
@@ -45,7 +46,7 @@ function monthOf(
   const ends = runs.flatMap(({ end }) => end ?? [])
   const last = ends.at(-1)
   if (!last || runsPerMonth === 0) return { gbHoursPerMonth: null, costPerMonth: null }
-  const hours = (pick: (end: typeof last) => number): number =>
+  const hours = (pick: (end: CronEndRecord) => number): number =>
     (ends.reduce((sum, end) => sum + pick(end), 0) / ends.length / HOUR_MS) * runsPerMonth
   // Platforms bill the memory that is set aside. Where that is not known, what was used stands in.
   const gbHours = hours((end) => (end.durationMs * (last.memoryLimitMb ?? end.peakMemoryMb)) / 1024)

@@ -111,19 +111,17 @@ export function watchImports(app: App, collector: () => Load[] | undefined): voi
   }
 
   /** Turbopack's chunk is a list of ids and factories; webpack's has them under `modules`. */
-  const wrapFactories = guarded(
-    PART,
-    (file: string, chunk: unknown, isTurbopack = Array.isArray(chunk)) => {
-      const factories = (isTurbopack ? chunk : (chunk as { modules?: unknown } | null)?.modules) as
-        Record<string, unknown> | undefined
-      for (const key in factories) {
-        const factory = factories[key]
-        if (typeof factory === 'function')
-          factories[key] = timed(file, factory as Factory, isTurbopack)
-        else if (Array.isArray(factory)) wrapFactories(file, factory)
-      }
-    },
-  ) as (file: string, chunk: unknown) => void
+  const wrapFactories = guarded(PART, (file: string, chunk: unknown) => {
+    const isTurbopack = Array.isArray(chunk)
+    const factories = (isTurbopack ? chunk : (chunk as { modules?: unknown } | null)?.modules) as
+      Record<string, unknown> | undefined
+    for (const key in factories) {
+      const factory = factories[key]
+      if (typeof factory === 'function')
+        factories[key] = timed(file, factory as Factory, isTurbopack)
+      else if (Array.isArray(factory)) wrapFactories(file, factory)
+    }
+  }) as (file: string, chunk: unknown) => void
 
   aroundLoad((module, file, load) => {
     const outer = loadingFile

@@ -3,5 +3,5 @@ import { registerCheckup } from 'next-checkup'
 export { onRequestError } from 'next-checkup'
 
 export function register() {
-  return registerCheckup()
+  return registerCheckup({ rules: { 'cold-start': 'off' } })
 }

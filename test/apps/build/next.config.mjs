@@ -3,7 +3,11 @@ import { withCheckup } from 'next-checkup/config'
 const config = async () => ({
   distDir: 'build output',
   generateBuildId: () => 'same',
-  experimental: { cpus: 2, workerThreads: Boolean(process.env.THREADS) },
+  experimental: {
+    cpus: 2,
+    staticGenerationMinPagesPerWorker: 1,
+    workerThreads: Boolean(process.env.THREADS),
+  },
   turbopack: { rules: { '*.txt': { loaders: ['./text-loader.cjs'], as: '*.js' } } },
 })
 

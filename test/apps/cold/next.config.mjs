@@ -1,1 +1,6 @@
-export default { serverExternalPackages: ['slow-cjs', 'slow-esm', 'slow-inner', 'slow-lazy'] }
+import { withCheckup } from 'next-checkup/config'
+
+export default withCheckup({
+  output: 'standalone',
+  serverExternalPackages: ['slow-cjs', 'slow-esm', 'slow-inner', 'slow-lazy'],
+})

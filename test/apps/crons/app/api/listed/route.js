@@ -1,0 +1,1 @@
+export { job as GET } from '../../../lib/job.js'

@@ -1,0 +1,18 @@
+import { after } from 'next/server'
+import { timeLeft } from 'next-checkup'
+import { Pool } from 'pg'
+
+const pool = (globalThis.pool ??= new Pool({ connectionString: process.env.DATABASE_URL }))
+const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms))
+
+/** Does what the headers ask, so that every run of a job has the same URL. */
+export async function job({ headers }) {
+  const asked = (name) => Number(headers.get(name) ?? 0)
+  for (let row = 0; row < asked('rows'); row++) await pool.query('SELECT $1::int', [row])
+  await sleep(asked('wait'))
+  const until = performance.now() + asked('block')
+  while (performance.now() < until);
+  if (asked('later')) after(() => sleep(asked('later')))
+  if (asked('throw')) throw new Error('The job broke')
+  return new Response(String(timeLeft()), { status: asked('status') || 200 })
+}

@@ -1,0 +1,216 @@
+import { createServer } from 'node:http'
+import type { AddressInfo } from 'node:net'
+import { join } from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { afterAll, beforeAll, describe, expect, test } from 'vitest'
+import { until } from '../../scripts/processes.js'
+import { createApp, type Server } from '../harness/app.js'
+import { startDatabase, type Database } from '../harness/database.js'
+import { entriesIn, recorded } from '../harness/journal.js'
+
+const app = createApp('crons')
+const SCHEDULER = { 'user-agent': 'vercel-cron/1.0' }
+const upstream = createServer((request, response) => {
+  if (request.url === '/private') response.setHeader('cache-control', 'private')
+  setTimeout(() => response.end('ok'), request.url === '/slow' ? 1500 : 0)
+})
+let database: Database
+let base: Record<string, string>
+
+beforeAll(async () => {
+  database = await startDatabase()
+  await new Promise<void>((resolve) => upstream.listen(0, '127.0.0.1', resolve))
+  base = {
+    DATABASE_URL: database.url,
+    UPSTREAM: `http://127.0.0.1:${(upstream.address() as AddressInfo).port}`,
+  }
+  await app.build({ env: base })
+})
+
+afterAll(async () => {
+  upstream.close()
+  await database.stop()
+  app.remove()
+})
+
+const envOf = (name: string) => ({ ...base, NEXT_CHECKUP_DIR: join(app.dir, `.${name}`) })
+
+describe.each(['start', 'dev'] as const)('next %s', (mode) => {
+  const journal = join(app.dir, `.${mode}`)
+  let server: Server
+  beforeAll(async () => void (server = await app[mode]({ env: envOf(mode) })))
+  afterAll(() => server.stop())
+
+  const call = (path: string, headers: object = {}, method = 'GET') =>
+    recorded(server, journal, path, { headers: headers as any, method })
+  const report = () => app.report(envOf(mode))
+  const jobOf = async (job: string) => (await report()).crons.find((cron: any) => cron.job === job)
+  const findings = async (rule: string) =>
+    (await report()).findings.filter((found: any) => found.rule === rule)
+
+  test('each source of jobs and budgets is recognised, in order of precedence', async () => {
+    await call('/api/own')
+    await call('/api/configured', {}, 'POST')
+    await call('/api/listed')
+    await call('/api/jobs/nightly')
+    await call('/api/plain', { 'upstash-schedule-id': 'scd_1' })
+    // No runs: another method, another path of the route, no scheduler, refusals, and no route.
+    await call('/api/configured')
+    await call('/api/jobs/other')
+    await call('/api/plain')
+    await call('/api/own', { ...SCHEDULER, status: 401 })
+    await call('/api/left', { ...SCHEDULER, status: 403 })
+    await call('/forged', { 'x-cloudscheduler-jobname': 'forged' })
+
+    const { crons, coldStarts } = await report()
+    expect(
+      crons.map((cron: any) => [cron.job, cron.budgetMs, cron.budgetSource, cron.runs.length]),
+    ).toEqual([
+      ['/api/own', 2000, 'maxDuration', 1],
+      ['/api/configured', 7000, 'vercel-config', 1],
+      ['/api/listed', 9000, 'option', 1],
+      ['/api/jobs/nightly', ...(mode === 'dev' ? [300_000, 'default'] : [null, null]), 1],
+      ['/api/plain', null, null, 1],
+    ])
+    expect(crons[0]).toMatchObject({
+      runsPerMonth: 30,
+      memoryLimitMb: 512,
+      runs: [{ outcome: 'ok', status: 200 }],
+    })
+    expect(crons[3].advice.join()).toContain('43200 runs a month')
+    expect(coldStarts.length > 0).toBe(mode === 'start')
+    expect(server.output()).toMatch(
+      /vercel.json: the schedule of \/api\/jobs\/guarded.*Vercel takes no names/,
+    )
+  })
+
+  test('timeLeft() counts down from the budget, and is Infinity with none', async () => {
+    const left = Number((await call('/api/left', { wait: 300 })).text)
+    expect(left).toBeLessThan(59_710)
+    expect(left).toBeGreaterThan(50_000)
+    expect((await call('/api/plain')).text).toBe('Infinity')
+  })
+
+  test('cron-budget is raised while the job runs, with its queries so far', async () => {
+    const run = call('/api/own', { rows: 6, wait: 6000 })
+    const warning = await until(
+      () => entriesIn(journal).find(({ record }) => record.type === 'cron-warning'),
+      'the warning',
+    )
+    expect((await jobOf('/api/own')).runs.at(-1).outcome).toBe('running')
+    expect(warning.record.durationMs).toBeGreaterThanOrEqual(1600)
+    expect(warning.findings).toMatchObject([
+      {
+        rule: 'cron-budget',
+        location: { file: 'lib/job.js', line: app.lineOf('lib/job.js', 'pool.query') },
+      },
+    ])
+    expect(warning.findings[0].details.join()).toMatch(
+      /6 queries.*An N\+1, 6 times: SELECT \$1::int/,
+    )
+    expect(warning.findings[0].fix).toContain('timeLeft()')
+
+    await run
+    expect(await findings('cron-timeout')).toMatchObject([{ severity: 'error', route: '/api/own' }])
+    const { loops, runs } = await jobOf('/api/own')
+    expect(loops).toMatchObject([{ rule: 'n-plus-one-query', count: 6 }])
+    expect(runs.at(-1)).toMatchObject({
+      queryCount: 6,
+      cpuMs: expect.any(Number),
+      peakMemoryMb: expect.any(Number),
+    })
+  })
+
+  test('after() counts toward the run', async () => {
+    await call('/api/listed', { later: 700 })
+    expect((await jobOf('/api/listed')).runs.at(-1).durationMs).toBeGreaterThanOrEqual(700)
+  })
+
+  test('errors and redirects fail, and runs at once overlap unless one gives way or differs', async () => {
+    await call('/api/listed', { throw: 1 })
+    await call('/api/jobs/guarded', SCHEDULER)
+    expect((await findings('cron-failed')).map(({ message }: any) => message).sort()).toEqual([
+      expect.stringContaining('/api/jobs/guarded was redirected with 302'),
+      expect.stringContaining('/api/listed failed with 500'),
+    ])
+
+    await Promise.all([
+      ...[1, 2].map(() => call('/api/jobs/nightly', { wait: 1200 })),
+      ...[1, 2].map((shard) => call(`/api/listed?shard=${shard}`, { wait: 1200 })),
+      ...[200, 401].map((status) => call('/api/configured', { wait: 1200, status }, 'POST')),
+    ])
+    expect(await findings('cron-overlap')).toMatchObject([{ subject: '/api/jobs/nightly' }])
+  })
+
+  test('uncached-fetch finds the one fetch with no choice and no credential', async () => {
+    for (const path of ['/rates', '/static']) for (let n = 0; n < 3; n++) await call(path)
+    expect(await findings('uncached-fetch')).toMatchObject([
+      {
+        route: '/rates',
+        subject: `GET ${base.UPSTREAM}/rates`,
+        location: { line: app.lineOf('app/rates/page.jsx', '/rates') },
+      },
+    ])
+  })
+
+  test('blocked-first-byte finds the wait outside Suspense, and not for a crawler', async () => {
+    await call('/streamed')
+    await call('/streamed', { 'user-agent': 'Twitterbot' })
+    await call('/blocked')
+    expect(await findings('blocked-first-byte')).toMatchObject([
+      {
+        route: '/blocked',
+        subject: `GET ${base.UPSTREAM}/slow`,
+        location: { file: 'app/blocked/page.jsx' },
+      },
+    ])
+  })
+
+  test('proxy-on-assets finds the files that the proxy lets through', async () => {
+    await call('/private.svg')
+    await call('/api/jobs/picture.png')
+    expect(await findings('proxy-on-assets')).toEqual([])
+    await call('/logo.svg')
+    await call(/\/_next\/static\/[^"]+\.js/.exec((await call('/rates')).text)![0])
+    expect(
+      (await findings('proxy-on-assets'))
+        .map(({ subject, location }: any) => [subject, location.file])
+        .sort(),
+    ).toEqual([
+      ['/_next/static', 'proxy.js'],
+      ['public', 'proxy.js'],
+    ])
+  })
+})
+
+test('a run that blocks the event loop is running, and after SIGKILL it is killed', async () => {
+  const env = envOf('killed')
+  const server = await app.start({ env })
+  const run = server.visit('/api/own', { headers: { block: '60000' } }).catch(() => 'cut off')
+  await until(
+    () => entriesIn(env.NEXT_CHECKUP_DIR).some(({ record }) => record.type === 'cron-start'),
+    'the start',
+  )
+  await sleep(200)
+  const before = await app.report(env)
+  await server.stop('SIGKILL')
+  expect(await run).toBe('cut off')
+
+  expect(before).toMatchObject({ findings: [], crons: [{ runs: [{ outcome: 'running' }] }] })
+  expect(await app.report(env)).toMatchObject({
+    findings: [{ rule: 'cron-timeout', route: '/api/own' }],
+    crons: [{ budgetMs: 2000, runs: [{ outcome: 'killed' }] }],
+  })
+})
+
+test('a broken vercel.json is named, and the rest works', async () => {
+  app.write('vercel.json', '{\n  "env": { "TOKEN": "hunter2" }\n  "crons": []\n}')
+  const env = envOf('broken')
+  const server = await app.start({ env })
+  await recorded(server, env.NEXT_CHECKUP_DIR, '/api/own', { headers: SCHEDULER }).finally(() =>
+    server.stop(),
+  )
+  expect(server.output()).toContain('vercel.json cannot be read: it is not valid JSON at line 3')
+  expect(server.output()).not.toContain('hunter2')
+  expect((await app.report(env)).crons).toMatchObject([{ job: '/api/own', budgetMs: 2000 }])
+})

@@ -1,0 +1,3 @@
+import { describeColdStarts } from '../harness/cold-app.js'
+
+describeColdStarts('webpack', ['--webpack'])

@@ -1,0 +1,93 @@
+import { expect, test } from 'vitest'
+import { summarise } from '../../../src/cli/report/summary.js'
+
+const DAY = 86_400_000
+const START = Date.UTC(2026, 0, 1)
+const JOB = {
+  route: '/api/job',
+  job: '/api/job',
+  schedules: ['0 5 * * *'],
+  budgetMs: 1_000_000,
+  memoryLimitMb: 512,
+}
+const USAGE = {
+  coldStartMs: 0,
+  bootMs: 0,
+  queryCount: 0,
+  queryMs: 0,
+  fetchCount: 0,
+  fetchMs: 0,
+  cpuMs: 0,
+  peakMemoryMb: 90,
+  calls: [],
+}
+
+const entry = (id: string, at: number, record: object): any => ({
+  v: 1,
+  at,
+  writer: { id, pid: 1, host: 'elsewhere', phase: 'production' },
+  record: { ...JOB, run: 1, ...record },
+  findings: [],
+})
+const ended = (id: string, startedAt: number, durationMs: number, more = {}) =>
+  entry(id, startedAt + durationMs, {
+    type: 'cron-end',
+    ...USAGE,
+    outcome: 'ok',
+    startedAt,
+    durationMs,
+    ...more,
+  })
+const daily = (durations: number[], more = {}) =>
+  summarise(
+    durations.map((ms, day) => ended(`w${day}`, START + day * DAY, ms, more)),
+    START + 99 * DAY,
+  ).crons[0]!
+
+test('a daily 15-minute job at 512 MB is 3.75 GB-hours in 30 days, at the given prices', () => {
+  const job = daily([900_000], { cpuMs: 120_000, prices: { gbHour: 2, cpuHour: 10 } })
+  expect(job).toMatchObject({ runsPerMonth: 30, gbHoursPerMonth: 3.75, costPerMonth: 17.5 })
+})
+
+test('a real trend gives the date, and noise, one spike or few runs give none', () => {
+  const rising = Array.from({ length: 10 }, (_, day) => 495_000 + day * 10_000 + (day % 2) * 500)
+  expect(daily(rising).passesBudgetOn).toBe('2026-02-20')
+  expect(daily(rising.slice(0, 4)).passesBudgetOn).toBeNull()
+  expect(daily([5, 7, 4, 6, 5, 8, 4, 7, 6, 7].map((n) => n * 100_000)).passesBudgetOn).toBeNull()
+  expect(daily([5, 5, 5, 5, 5, 5, 5, 5, 5, 9].map((n) => n * 100_000)).passesBudgetOn).toBeNull()
+})
+
+test('the advice follows the evidence', () => {
+  const loop = { calls: [{ text: 'SELECT ?', count: 90, items: 90, waitedMs: 1 }] }
+  expect(daily([1000]).advice).toEqual([])
+  expect(daily([1000], { coldStartMs: 800 }).advice).toEqual([
+    expect.stringContaining('keep an instance warm'),
+  ])
+  expect(daily([900_000], loop).advice).toEqual([expect.stringContaining('timeLeft()')])
+  expect(daily([1_100_000]).advice).toEqual([
+    expect.stringContaining('queue with a dedicated worker'),
+  ])
+})
+
+test('a run on another machine is killed only once its budget has passed, unless the rule is off', () => {
+  const started = (more = {}) => [
+    entry('a', START, { type: 'cron-start', startedAt: START, ...more }),
+  ]
+  expect(summarise(started(), START + 900_000)).toMatchObject({
+    findings: [],
+    crons: [{ runs: [{ outcome: 'running' }] }],
+  })
+  expect(summarise(started(), START + DAY).findings).toMatchObject([{ rule: 'cron-timeout' }])
+  expect(
+    summarise(started({ severities: { 'cron-timeout': 'off' } }), START + DAY).findings,
+  ).toEqual([])
+})
+
+test('runs in two processes overlap', () => {
+  const rules = (secondAt: number) =>
+    summarise([ended('a', START, 5000), ended('b', secondAt, 5000)], START + DAY).findings.map(
+      ({ rule }) => rule,
+    )
+  expect(rules(START + 2000)).toEqual(['cron-overlap'])
+  expect(rules(START + 6000)).toEqual([])
+})
