@@ -1,20 +1,27 @@
 import { findApp } from '../instrumentation/app.js'
-import type { RegisterCall } from '../instrumentation/start-up/cold-starts.js'
 import { watchDrivers } from '../instrumentation/drivers/index.js'
 import { lastEditOf } from '../instrumentation/edits.js'
+import { framesOf } from '../instrumentation/locations/frames.js'
 import { createLocator } from '../instrumentation/locations/locator.js'
-import { outsideRender } from '../instrumentation/next.js'
+import { outsideRender, registrationEnd } from '../instrumentation/next.js'
 import { watchRequests } from '../instrumentation/requests.js'
 import { scopes } from '../instrumentation/scope.js'
+import type { Moment } from '../platform/clock.js'
 import { guarded, notice } from '../platform/notices.js'
 import { createJournalReporter } from '../reporters/journal/write.js'
 import type { Agent } from './agent.js'
+import { startFlushing } from './flushing.js'
 import { readOptions } from './options.js'
 import { callbackReporter, chosenJournalDir, printingReporters } from './outputs.js'
 import { createPipeline } from './pipeline.js'
 import { startSingletons } from './singletons.js'
-import { startTelemetry, telemetryReporters } from './telemetry.js'
+import { telemetryReporters } from './telemetry.js'
 import { startTiming } from './timing.js'
+
+/** When and from where `registerCheckup()` was called. */
+export interface RegisterCall extends Moment {
+  stack: Error
+}
 
 /** Wires instrumentation, rules and reporters together. */
 export async function startAgent(given: unknown, called: RegisterCall): Promise<void> {
@@ -23,30 +30,35 @@ export async function startAgent(given: unknown, called: RegisterCall): Promise<
   const reporters = printingReporters(app, options)
   for (const problem of problems) notice(problem)
 
+  const callers = framesOf(called.stack).map(({ file }) => file)
+  const registered = Promise.allSettled([registrationEnd(callers) ?? new Promise(setImmediate)])
+
   const journalDir = chosenJournalDir(app, options)
   if (journalDir) {
     const maxBytes = typeof options.journal === 'object' ? options.journal.maxBytes : undefined
     reporters.push(createJournalReporter({ dir: journalDir, phase: app.phase, maxBytes }))
   }
   if (options.onFinding) reporters.push(callbackReporter(options.onFinding))
-  reporters.push(...(guarded('OTLP export', telemetryReporters)(app, options) ?? []))
+  const exporting = await telemetryReporters(app, options, registered)
 
   const locator = createLocator(app)
   const revision = app.phase === 'dev' ? () => lastEditOf(app.dir, app.distDir) : undefined
-  const pipeline = createPipeline({ options, locator, reporters, revision })
+  const pipeline = createPipeline({
+    options,
+    locator,
+    reporters: [...reporters, ...exporting],
+    revision,
+  })
   const agent: Agent = {
-    ...pipeline,
     app,
     locator,
-    journalDir,
     // What reporters do is neither the request's work nor part of its render.
     emit: (record) => scopes.run(undefined, () => outsideRender(() => pipeline.emit(record))),
   }
-  process.once('exit', () => void pipeline.flush())
 
   guarded('Request tracking', watchRequests)(app.phase, agent.emit)
   watchDrivers()
   guarded('Counting constructions', startSingletons)(agent)
-  await startTiming(agent, options, called)
-  await startTelemetry(agent, options)
+  await startTiming(agent, options, { called, registered })
+  startFlushing(pipeline, exporting.length > 0)
 }

@@ -1,14 +1,83 @@
+import { followLateTracer } from '../instrumentation/next.js'
+import { poolUse } from '../instrumentation/pools.js'
+import { hasTracer } from '../instrumentation/trace-context.js'
 import type { App } from '../model/app.js'
-import type { Fields } from '../model/checks.js'
+import { boolean, orObject, type Fields } from '../model/checks.js'
+import { importInstalled } from '../platform/installed.js'
+import { guarded, notice } from '../platform/notices.js'
+import { createOtlpReporter } from '../reporters/otlp/reporter.js'
+import {
+  otlpOption,
+  otlpSettings,
+  type OtlpOptions,
+  type OtlpSettings,
+} from '../reporters/otlp/settings.js'
+import type * as Tracer from '../reporters/otlp/tracer.js'
 import type { Reporter } from '../reporters/reporter.js'
-import type { Agent } from './agent.js'
 
-export interface TelemetryOptions {}
-
-export const telemetryFields: Fields<TelemetryOptions> = {}
-
-export function telemetryReporters(_app: App, _options: TelemetryOptions): Reporter[] {
-  return []
+export interface TelemetryOptions {
+  /** Beats the `OTEL_*` variables. `false` exports nothing, whatever they say. */
+  otlp?: OtlpOptions | false
+  /** Exports request and query traces too, for an app with no tracer of its own. */
+  traces?: boolean
 }
 
-export async function startTelemetry(_agent: Agent, _options: TelemetryOptions): Promise<void> {}
+export const telemetryFields: Fields<TelemetryOptions> = {
+  otlp: orObject([false], otlpOption),
+  traces: boolean,
+}
+
+const HAS_TRACER =
+  "The app has a tracer of its own, so `traces: true` starts none. Findings carry that tracer's trace ids."
+const NOT_DEPLOYED =
+  "`traces: true` cannot load its packages here. For standalone output and serverless hosts, add `await import('next-checkup/traces')` before registerCheckup()."
+
+async function traceReporters(
+  app: App,
+  settings: OtlpSettings,
+  registered: Promise<unknown>,
+): Promise<Reporter[]> {
+  const destination = settings.destinations.traces
+  if (!destination) return []
+  if (hasTracer()) {
+    notice(HAS_TRACER)
+    return []
+  }
+  const bundled = (globalThis as Record<symbol, typeof Tracer | undefined>)[
+    Symbol.for('next-checkup.tracer')
+  ]
+  const tracer =
+    bundled ??
+    (await importInstalled<typeof Tracer>(app, 'reporters/otlp/tracer.js').catch(() =>
+      notice(NOT_DEPLOYED),
+    ))
+  if (!tracer) return []
+
+  let flush: (() => Promise<void>) | undefined
+  const start = guarded('Tracing', () => {
+    if (hasTracer()) return notice(HAS_TRACER)
+    flush = tracer.startTracer(app, settings, destination)
+    followLateTracer()
+  })
+  // A tracer that starts first silently stops any that the app starts later in `register()`.
+  void registered.then(start)
+  return [{ name: 'Tracing', receive() {}, flush: () => flush?.() }]
+}
+
+/** `registered` resolves when the app's `register()` has ended. */
+export async function telemetryReporters(
+  app: App,
+  options: TelemetryOptions,
+  registered: Promise<unknown>,
+): Promise<Reporter[]> {
+  const settings = otlpSettings(options.otlp, process.env, notice)
+  if (options.traces && !settings?.destinations.traces && !process.env.OTEL_SDK_DISABLED) {
+    notice('`traces: true` needs a collector: set OTEL_EXPORTER_OTLP_ENDPOINT or the otlp option.')
+  }
+  if (!settings) return []
+  const { metrics, logs } = settings.destinations
+  return [
+    ...(metrics || logs ? [createOtlpReporter(app, settings, poolUse)] : []),
+    ...(options.traces ? await traceReporters(app, settings, registered) : []),
+  ]
+}

@@ -12,7 +12,7 @@ import { watchProxiedAssets } from '../instrumentation/proxied-assets.js'
 import { watchRepeatedFetches } from '../instrumentation/repeated-fetches.js'
 import type { LiveRequest } from '../instrumentation/request.js'
 import { liveScope } from '../instrumentation/scope.js'
-import { watchColdStarts, type RegisterCall } from '../instrumentation/start-up/cold-starts.js'
+import { watchColdStarts, type Registration } from '../instrumentation/start-up/cold-starts.js'
 import {
   expecting,
   listOf,
@@ -75,7 +75,7 @@ async function withGoodSchedules(jobs: JobOptions[]): Promise<JobOptions[]> {
 export async function startTiming(
   { app, emit }: Agent,
   options: TimingOptions & DetectionOptions,
-  called: RegisterCall,
+  registration: Registration,
 ): Promise<void> {
   const { crons = {} } = options
   const deployment = await readDeployment(app)
@@ -108,7 +108,7 @@ export async function startTiming(
     severitiesFor,
   })
   if (app.phase === 'production')
-    startUpCost = guarded('Timing cold starts', watchColdStarts)(app, called, emit)
+    startUpCost = guarded('Timing cold starts', watchColdStarts)(app, registration, emit)
 
   const isDynamic = app.phase === 'dev' ? followDynamicUse(() => liveScope()?.request) : () => true
   const rendersEachTime = (request: LiveRequest): boolean =>

@@ -1,6 +1,15 @@
 import type { DetectionOptions } from '../detectors/settings.js'
-import { boolean, choice, expecting, listOf, objectOf, type Check } from '../model/checks.js'
+import {
+  boolean,
+  choice,
+  expecting,
+  listOf,
+  objectOf,
+  orObject,
+  type Check,
+} from '../model/checks.js'
 import { SEVERITIES, type Severity } from '../model/finding.js'
+import { otlpOption, type OtlpOptions } from '../reporters/otlp/settings.js'
 
 export interface BuildOptions extends DetectionOptions {
   /** More classes and factories to count, by the name under which they are exported. */
@@ -9,6 +18,8 @@ export interface BuildOptions extends DetectionOptions {
   failOn?: Severity
   /** Whether the server's source maps are made and deployed with it. Default: `true`. */
   sourceMaps?: boolean
+  /** Where the build's summary is exported. Beats the `OTEL_*` variables. */
+  otlp?: OtlpOptions | false
 }
 
 const name = expecting<string>(
@@ -25,6 +36,7 @@ const checkOptions = objectOf<BuildOptions>({
   singletons: listOf(name),
   failOn: choice(...SEVERITIES),
   sourceMaps: boolean,
+  otlp: orObject([false], otlpOption),
 })
 
 /** The valid part of the user's options. */

@@ -1,7 +1,7 @@
 import type { FetchGroup } from '../model/request.js'
 import { CallLog } from './call-log.js'
 import { RepeatCounter } from './repeats.js'
-import type { UrlShape } from './url-shape.js'
+import type { UrlShape } from '../model/url-shape.js'
 
 export interface LiveFetchGroup {
   repeats: RepeatCounter

@@ -4,7 +4,10 @@ import { captureStack, isTellingRepeat } from './call-site.js'
 import { currentRender, isNextFetch } from './next.js'
 import { observers } from './observers.js'
 import { liveScope, type Scope } from './scope.js'
-import { shapeOfUrl } from './url-shape.js'
+import { shapeOfUrl } from '../model/url-shape.js'
+
+/** A tracer that exports with `fetch` may do so while a request runs. */
+const OTLP_PATH = /\/v1\/(traces|metrics|logs)$/
 
 type Input = Parameters<typeof fetch>[0]
 
@@ -17,7 +20,7 @@ export type FetchDriver = (scope: Scope, input: Input, init?: RequestInit) => Fe
 function beginFetch(scope: Scope, input: Input, init?: RequestInit): FetchEnd | undefined {
   const isRequest = typeof input === 'object' && input !== null && 'url' in input
   const target = URL.parse(isRequest ? input.url : String(input))
-  if (!target?.protocol.startsWith('http')) return undefined
+  if (!target?.protocol.startsWith('http') || OTLP_PATH.test(target.pathname)) return undefined
 
   const { request, ignored = false } = scope
   const method = String(init?.method ?? (isRequest ? input.method : 'GET')).toUpperCase()

@@ -24,18 +24,19 @@ interface Socket {
 interface RouteModule {
   definition: Definition
   prepare?(this: RouteModule, incoming: IncomingMessage, response?: ServerResponse): unknown
-  handleResponse?(this: RouteModule, options?: { req?: Wrapped }): unknown
+  handleResponse?(this: RouteModule, options?: { req?: Wrapped; waitUntil?: WaitUntil }): unknown
   render?(this: RouteModule, request?: Wrapped, ...rest: unknown[]): unknown
 }
 
 interface Server {
+  getWaitUntil?(): WaitUntil | undefined
   handleRequestImpl?(
     incoming: { originalRequest?: IncomingMessage },
     response: { originalResponse?: ServerResponse },
   ): unknown
 }
 
-type WaitUntil = (work: Promise<unknown>) => void
+export type WaitUntil = (work: Promise<unknown>) => void
 
 /** Next's state for one run of a page, route handler or proxy. */
 export interface Work {
@@ -58,11 +59,17 @@ export interface NextHooks {
   /** The server takes up a request: once for the proxy, and again for the route. */
   serve(incoming: IncomingMessage, response: ServerResponse, proceed: () => unknown): unknown
   /** A route is about to run. This is the first that is seen of a request on a serverless host. */
-  route(route: Route, incoming: IncomingMessage, response: ServerResponse): void
+  route(
+    route: Route,
+    incoming: IncomingMessage,
+    response: ServerResponse,
+    waitUntil?: WaitUntil,
+  ): void
   /** A render, handler or proxy starts, for a request or on Next's own account. */
   work(work: Work, proceed: () => unknown): unknown
 }
 
+let server: Server | undefined
 let works: AsyncLocalStorage<Work> | undefined
 let units: AsyncLocalStorage<WorkUnit> | undefined
 
@@ -86,10 +93,11 @@ function nodeRequestOf(request: Wrapped | undefined): IncomingMessage | undefine
 function patchRouteModule(prototype: RouteModule, name: string, hooks: NextHooks): void {
   const announce = guarded(
     PART,
-    (module: RouteModule, request?: Wrapped, given?: ServerResponse) => {
+    (module: RouteModule, request?: Wrapped, given?: ServerResponse, waitUntil?: WaitUntil) => {
       const incoming = nodeRequestOf(request)
       const response = given ?? (incoming?.socket as Socket | undefined)?._httpMessage
-      if (incoming && response) hooks.route(routeOf(module.definition), incoming, response)
+      if (incoming && response)
+        hooks.route(routeOf(module.definition), incoming, response, waitUntil)
     },
   )
   const found = wrapMethod(prototype, 'prepare', (prepare) => {
@@ -104,13 +112,18 @@ function patchRouteModule(prototype: RouteModule, name: string, hooks: NextHooks
   // is met at its next step.
   wrapMethod(prototype, 'handleResponse', (handle) => {
     return function (this: RouteModule, ...args) {
-      announce(this, args[0]?.req)
+      announce(this, args[0]?.req, undefined, args[0]?.waitUntil)
       return handle.apply(this, args)
     }
   })
   wrapMethod(prototype, 'render', (render) => {
     return function (this: RouteModule, ...args) {
-      announce(this, args[0])
+      announce(
+        this,
+        args[0],
+        undefined,
+        (args[2] as { waitUntil?: WaitUntil } | undefined)?.waitUntil,
+      )
       const proceed = (): unknown => render.apply(this, args)
       // The Pages Router has no work store, and prerenders without `prepare`.
       return name === 'PagesRouteModule'
@@ -123,6 +136,8 @@ function patchRouteModule(prototype: RouteModule, name: string, hooks: NextHooks
 function patchServer(prototype: Server | undefined, hooks: NextHooks): void {
   const found = wrapMethod(prototype, 'handleRequestImpl', (handle) => {
     return function (this: Server, ...args) {
+      // oxlint-disable-next-line typescript/no-this-alias
+      server = this
       const incoming = args[0]?.originalRequest
       const response = args[1]?.originalResponse
       const proceed = (): unknown => handle.apply(this, args)
@@ -265,4 +280,16 @@ export function registrationEnd(callers: string[]): Promise<unknown> | undefined
   const exports =
     file && (loadedExports(file) as { ensureInstrumentationRegistered?(): Promise<unknown> })
   return exports ? exports.ensureInstrumentationRegistered?.() : undefined
+}
+
+/** On a signal, `next start` exits as soon as what its `waitUntil` was given is done. */
+export function holdShutdown(work: Promise<unknown>): void {
+  guarded('Flushing at shutdown', () => server?.getWaitUntil?.()?.(work))()
+}
+
+/** Next.js prepares a tracer for `cacheComponents` right after `register()`. This one came later. */
+export function followLateTracer(): void {
+  for (const file of loadedFiles(/\/instrumentation-node-extensions\.js$/)) {
+    ;(loadedExports(file) as { afterRegistration?(): void }).afterRegistration?.()
+  }
 }

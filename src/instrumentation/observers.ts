@@ -19,6 +19,8 @@ export interface Observer {
   began(request: LiveRequest): void
   /** The route and its module are known, and its handler is about to run. */
   routed(request: LiveRequest): void
+  /** A platform may freeze the process once the response and what `waitUntil` was given are done. */
+  hosted(request: LiveRequest, waitUntil: (work: Promise<unknown>) => void): void
   /** The response and all `after()` work are done. */
   finished(request: LiveRequest, record: RequestRecord): void
   /** Called in the async call chain of the code that awaits the fetch. */
@@ -30,6 +32,7 @@ export interface Observer {
 export const observers: { [Hook in keyof Observer]: Observer[Hook][] } = {
   began: [],
   routed: [],
+  hosted: [],
   finished: [],
   fetched: [],
   connected: [],

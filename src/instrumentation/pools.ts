@@ -1,14 +1,6 @@
-const MAX_POOLS = 100
+import type { PoolUse } from '../model/pool-use.js'
 
-/** How a connection pool stands at one moment. */
-export interface PoolUse {
-  /** As OpenTelemetry's `db.system.name`. */
-  system: string
-  max: number
-  used: number
-  idle: number
-  waiting: number
-}
+const MAX_POOLS = 100
 
 const readers = new Set<() => PoolUse | undefined>()
 const known = new WeakSet<object>()

@@ -1,6 +1,6 @@
 import type { Emit } from '../model/record.js'
 import type { CallSite } from '../model/request.js'
-import { Hash } from '../sql/hash.js'
+import { Hash } from '../model/hash.js'
 import { captureStack } from './call-site.js'
 import { isCachingChosen } from './next.js'
 import { observe, type NetworkFetch } from './observers.js'

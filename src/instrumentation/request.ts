@@ -31,10 +31,10 @@ export class LiveRequest {
   closedAt: number | undefined
   isCronRun = false
   finished = false
-  traceId: string | undefined
+  span: { traceId: string; spanId: string } | undefined
   tag: string | undefined
-  /** Keeps a serverless instance alive. Known once an App Router route runs. */
-  waitUntil: ((work: Promise<unknown>) => void) | undefined
+  /** Who keeps the process up after the response: Next's own server, or a serverless platform. */
+  host: 'server' | 'platform' | undefined
   /** Next's work stores that belong to this request. */
   readonly works: object[] = []
   private holds = 0
@@ -121,7 +121,8 @@ export class LiveRequest {
       querySteps: queries.steps,
       fetchSteps: fetches.steps,
       ungrouped: queries.ungrouped + fetches.ungrouped,
-      traceId: this.traceId,
+      traceId: this.span?.traceId,
+      spanId: this.span?.spanId,
       tag: this.tag,
     }
   }

@@ -4,11 +4,13 @@ import type { Emit } from '../model/record.js'
 import { TAG_HEADER, tagOf } from '../model/tag.js'
 import { moment } from '../platform/clock.js'
 import { guarded } from '../platform/notices.js'
+import { platformWaitUntil } from '../platform/request-context.js'
 import { followNext, isProxyPass, isProxyWork, matchedRoute, watchAfter } from './next.js'
-import type { Work } from './next.js'
+import type { WaitUntil, Work } from './next.js'
 import { observe, observers } from './observers.js'
 import { LiveRequest } from './request.js'
 import { scopes, type Scope } from './scope.js'
+import { activeSpan } from './trace-context.js'
 
 const PART = 'Request tracking'
 const SCOPE = Symbol('next-checkup.scope')
@@ -16,6 +18,12 @@ const SCOPE = Symbol('next-checkup.scope')
 type Tracked = IncomingMessage & { [SCOPE]?: Scope }
 
 const openTags = new Set<string>()
+let open = 0
+
+/** How many requests have begun and not finished. */
+export function openRequests(): number {
+  return open
+}
 
 /** A tag is its first request's. An app that calls itself, as an action's redirect does, passes it on. */
 function claim(tag: string | undefined): string | undefined {
@@ -34,6 +42,7 @@ const scopeOf = guarded(PART, (incoming: Tracked, response: ServerResponse): Sco
   if (incoming[SCOPE]) return incoming[SCOPE]
   const request = new LiveRequest(incoming, response)
   const scope = (incoming[SCOPE] = { request })
+  open++
   request.tag = claim(tagOf(incoming.headers[TAG_HEADER]))
 
   const closeRequest = (): void => close(request, incoming)
@@ -54,10 +63,22 @@ function noteFirstByte(request: LiveRequest, response: ServerResponse): void {
   }
 }
 
+function noteHost(request: LiveRequest, offered: WaitUntil | undefined): void {
+  if (request.host === 'platform' || !request.incoming) return
+  const waitUntil = platformWaitUntil() ?? (request.host ? undefined : offered)
+  if (!waitUntil) return
+  request.host = 'platform'
+  for (const hook of observers.hosted) hook(request, waitUntil)
+}
+
 const joinWork = guarded(PART, (request: LiveRequest, work: Work) => {
   request.works.push(work)
   if (isProxyWork(work)) request.proxied = true
-  request.waitUntil = watchAfter(work, (task) => request.holdFor(task)) ?? request.waitUntil
+  request.span ??= activeSpan()
+  noteHost(
+    request,
+    watchAfter(work, (task) => request.holdFor(task)),
+  )
 })
 
 /** Passes on a result, and its rejection, without marking the app's promise as handled. */
@@ -85,6 +106,7 @@ export function watchRequests(phase: Phase, emit: Emit): void {
   observe(PART, {
     finished(request, record) {
       const didWork = record.queryCount > 0 || record.fetchCount > 0
+      if (request.incoming) open--
       if (request.tag) openTags.delete(request.tag)
       if (didWork || request.tag || (request.route && request.incoming)) emit(record)
     },
@@ -100,13 +122,16 @@ export function watchRequests(phase: Phase, emit: Emit): void {
   followNext({
     serve(incoming, response, proceed) {
       const scope = scopeOf(incoming, response)
+      if (scope) scope.request.host ??= 'server'
       if (scope && isProxyPass(incoming)) scope.request.proxied = true
       return scopes.run(scope, proceed)
     },
-    route(route, incoming, response) {
+    route(route, incoming, response, waitUntil) {
       const scope = scopeOf(incoming, response)
       if (!scope) return
       if (scopes.getStore()?.request !== scope.request) scopes.enterWith(scope)
+      scope.request.span ??= activeSpan()
+      noteHost(scope.request, waitUntil)
       // Error pages are routes too, but the request belongs to the route that failed.
       if (scope.request.route) return
       scope.request.route = route

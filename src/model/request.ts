@@ -88,6 +88,7 @@ export interface RequestRecord {
   /** Queries and fetches that were counted but joined no group, because of a cap. */
   ungrouped: number
   traceId?: string
+  spanId?: string
   /** Lets a test find the request that it made: see `next-checkup/testing`. */
   tag?: string
 }

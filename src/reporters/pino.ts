@@ -1,6 +1,6 @@
 import type { Severity } from '../model/finding.js'
 import { describeFault } from '../platform/notices.js'
-import type { Reporter } from './reporter.js'
+import { isLogged, type Reporter } from './reporter.js'
 
 /** The part of a pino logger that is used. */
 export type Logger = Record<Severity, (fields: object, message: string) => void>
@@ -15,8 +15,6 @@ async function loadLogger(): Promise<Logger> {
   const logger: Logger = pino({ name: 'next-checkup' }, process.stdout)
   return logger
 }
-
-const isPowerOfTen = (count: number): boolean => Number.isInteger(Math.log10(count))
 
 /** Logs a finding as JSON at its 1st, 10th, 100th… sighting. pino loads when it is first needed. */
 export function createLogReporter(own?: Logger): LogReporter {
@@ -34,7 +32,7 @@ export function createLogReporter(own?: Logger): LogReporter {
     name: own ? 'The logger option' : 'The JSON log',
     receive(_record, findings) {
       for (const { message, ...fields } of findings) {
-        if (isPowerOfTen(fields.occurrences)) log(fields.severity, fields, message)
+        if (isLogged(fields)) log(fields.severity, fields, message)
       }
     },
     warn: (text) => log('warn', { notice: true }, text),

@@ -19,3 +19,8 @@ export interface Reporter {
   /** Resolves once all that it received is delivered or given up on. It never rejects. */
   flush?(): Promise<void> | void
 }
+
+/** Logs take a finding at its 1st, 10th, 100th… sighting. */
+export function isLogged({ occurrences }: Pick<Finding, 'occurrences'>): boolean {
+  return Number.isInteger(Math.log10(occurrences))
+}

@@ -1,6 +1,6 @@
 // What can be told of a client by looking at it.
 import type { Connections } from '../../model/singleton-records.js'
-import { Hash } from '../../sql/hash.js'
+import { Hash } from '../../model/hash.js'
 import { wrapMethod } from '../modules.js'
 
 const CLOSERS = ['end', 'close', '$disconnect', 'quit', 'disconnect', 'destroy', 'dispose']

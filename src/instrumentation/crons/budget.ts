@@ -1,7 +1,7 @@
 import type { App } from '../../model/app.js'
 import type { BudgetSource, CronOptions, CronRun } from '../../model/timing-records.js'
 import { epochOf } from '../../platform/clock.js'
-import { vercelDeadline } from '../../platform/vercel-context.js'
+import { platformDeadline } from '../../platform/request-context.js'
 import type { LiveRequest } from '../request.js'
 import type { Deployment } from './deployment.js'
 import type { Job } from './jobs.js'
@@ -28,7 +28,7 @@ export function createLimitFinder(
     const { maxDuration: configured, memory } = (route && deployment.limitsOf(route)) ?? {}
     // In dev, a job of Vercel's is held to what it will meet there.
     const isVercel = Boolean(process.env.VERCEL) || (app.phase === 'dev' && job?.onVercel)
-    const deadline = vercelDeadline()
+    const deadline = platformDeadline()
     const seconds: [BudgetSource, number | undefined][] = [
       ['deadline', deadline && Math.max(1, deadline - epochOf(startOf(app, request))) / 1000],
       ['maxDuration', route && deployment.maxDurationOf(route)],

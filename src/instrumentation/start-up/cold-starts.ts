@@ -2,8 +2,6 @@ import type { App } from '../../model/app.js'
 import type { Emit } from '../../model/record.js'
 import type { ColdStartPhases } from '../../model/timing-records.js'
 import { moment, now, type Moment } from '../../platform/clock.js'
-import { framesOf } from '../locations/frames.js'
-import { registrationEnd } from '../next.js'
 import { observe } from '../observers.js'
 import type { LiveRequest } from '../request.js'
 import { liveScope } from '../scope.js'
@@ -15,9 +13,11 @@ const MAX_ROUTES = 2000
 /** After this much idle time, the process was waiting for a request, not a request for it. */
 const WAITING_MS = 50
 
-/** The call of `registerCheckup()`. */
-export interface RegisterCall extends Moment {
-  stack: Error
+export interface Registration {
+  /** The call of `registerCheckup()`. */
+  called: Moment
+  /** Resolves when the app's `register()` has ended. */
+  registered: Promise<unknown>
 }
 
 /** What a request has paid for being early, so far. */
@@ -26,7 +26,8 @@ export type StartUpCost = (request: LiveRequest) => ColdStartPhases | undefined
 const totalOf = (loads: Load[]): number => loads.reduce((sum, load) => sum + load.ms, 0)
 
 /** Records each route's first request in a production process, and the one after it. */
-export function watchColdStarts(app: App, called: RegisterCall, emit: Emit): StartUpCost {
+export function watchColdStarts(app: App, registration: Registration, emit: Emit): StartUpCost {
+  const { called } = registration
   const routes = new Map<string, { first?: LiveRequest; readyAt: number; isCompared?: true }>()
   const loadsOf = new WeakMap<LiveRequest, Load[]>()
   /** What loads before the first request: in `register()`, and ahead of need. */
@@ -40,12 +41,10 @@ export function watchColdStarts(app: App, called: RegisterCall, emit: Emit): Sta
     process.env.AWS_LAMBDA_INITIALIZATION_TYPE ?? '',
   )
 
-  const noteRegistered = (): void => {
+  void registration.registered.then(() => {
     registered = moment()
     loadsInRegister = ahead.length
-  }
-  const callers = framesOf(called.stack).map(({ file }) => file)
-  void registrationEnd(callers)?.then(noteRegistered, noteRegistered)
+  })
 
   watchImports(app, () => {
     const request = liveScope()?.request

@@ -1,7 +1,7 @@
 import { createPipeline } from '../../../src/agent/pipeline.js'
 import { createLocator } from '../../../src/instrumentation/locations/locator.js'
 import { LiveRequest } from '../../../src/instrumentation/request.js'
-import { shapeOfUrl } from '../../../src/instrumentation/url-shape.js'
+import { shapeOfUrl } from '../../../src/model/url-shape.js'
 import { parseStatement } from '../../../src/sql/statement.js'
 
 export const range = (count: number) => Array.from({ length: count }, (_, index) => index + 1)

@@ -1,8 +1,9 @@
 import { Cron } from 'croner'
 import { describe, expect, test } from 'vitest'
 import { parseVercelFile } from '../../../src/detectors/source/vercel-file.js'
+import { routeFor } from '../../../src/model/route-pattern.js'
 import { cadenceOf, scheduleProblem } from '../../../src/model/schedule.js'
-import { limitsFor, routeFor } from '../../../src/model/vercel-config.js'
+import { limitsFor } from '../../../src/model/vercel-config.js'
 
 const HOUR = 3_600_000
 

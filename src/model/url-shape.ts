@@ -1,5 +1,5 @@
-import type { Fingerprint } from '../model/statement.js'
-import { Hash } from '../sql/hash.js'
+import type { Fingerprint } from './statement.js'
+import { Hash } from './hash.js'
 
 const MAX_SEGMENTS = 12
 const WORD = /^[a-z][a-z_-]{0,23}(\.[a-z]{2,4})?$/

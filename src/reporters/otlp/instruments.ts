@@ -1,0 +1,71 @@
+// Cumulative metrics, kept as plain numbers. The metrics SDK would have to load before the first
+// request, and sorts and hashes the labels of every measurement.
+import { epochOf, now } from '../../platform/clock.js'
+
+/** Label sets of one metric. Further ones share a series that is marked as overflow. */
+const MAX_SERIES = 500
+
+export interface Definition {
+  name: string
+  description: string
+  unit: string
+  kind: 'counter' | 'level' | 'gauge' | 'histogram'
+  labels: readonly string[]
+  boundaries?: readonly number[]
+}
+
+export interface Series {
+  attributes: Record<string, string | boolean>
+  /** Milliseconds since 1970. */
+  since: number
+  /** The total, the level, or a histogram's sum. */
+  value: number
+  /** For a histogram: how many values lay up to each boundary, and then above the last. */
+  counts: number[]
+  /** A collector has had it. */
+  isKnown: boolean
+}
+
+export class Instrument {
+  readonly series = new Map<string, Series>()
+
+  constructor(readonly definition: Definition) {}
+
+  /** `values` are in the order of the definition's labels. An empty one is left out. */
+  private seriesOf(values: string[]): Series {
+    const wanted = values.length === 1 ? values[0]! : values.join('\n')
+    const known = this.series.get(wanted)
+    if (known) return known
+    const overflows = this.series.size >= MAX_SERIES
+    const key = overflows ? '\0' : wanted
+    const { labels, boundaries } = this.definition
+    const series = this.series.get(key) ?? {
+      attributes: overflows
+        ? { 'otel.metric.overflow': true }
+        : Object.fromEntries(
+            labels.map((label, index) => [label, values[index] ?? '']).filter(([, value]) => value),
+          ),
+      since: epochOf(now()),
+      value: 0,
+      counts: boundaries ? [...boundaries.map(() => 0), 0] : [],
+      isKnown: false,
+    }
+    this.series.set(key, series)
+    return series
+  }
+
+  /** Adds to a counter, or puts `value` into a histogram `times` times. */
+  add(labels: string[], value = 1, times = 1): void {
+    const series = this.seriesOf(labels)
+    series.value += value * times
+    const { boundaries } = this.definition
+    if (!boundaries) return
+    let bucket = 0
+    while (bucket < boundaries.length && value > boundaries[bucket]!) bucket++
+    series.counts[bucket]! += times
+  }
+
+  set(labels: string[], value: number): void {
+    this.seriesOf(labels).value = value
+  }
+}

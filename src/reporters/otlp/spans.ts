@@ -1,0 +1,44 @@
+// Takes the app's values out of the spans that Next.js and instrumentation-pg make.
+import type { Attributes } from '@opentelemetry/api'
+import type { tracing } from '@opentelemetry/sdk-node'
+import { shapeOfUrl } from '../../model/url-shape.js'
+import { parseStatement } from '../../sql/statement.js'
+
+/** Everything else of theirs is dropped, so that an attribute added by a later version cannot leak. */
+const KEPT =
+  /^(http\.(method|route|status_code|request\.method|response\.status_code)|next\.(span_type|route|rsc|page|segment|span_category)|db\.(system(\.name)?|name(space)?)|(net\.peer|server)\.(name|address|port)|error\.type)$/
+const THEIRS = /^(next\.js|@opentelemetry\/instrumentation-pg)$/
+
+function nameAndDetail({ name, attributes }: tracing.ReadableSpan): [string, Attributes] {
+  const sql = attributes['db.query.text'] ?? attributes['db.statement']
+  if (typeof sql === 'string') {
+    const { text, summary } = parseStatement(sql, 'postgres').shape
+    return [summary, { 'db.query.text': text, 'db.query.summary': summary }]
+  }
+  const method = String(attributes['http.method'] ?? '')
+  const url = URL.parse(String(attributes['http.url']))
+  if (url) return [`fetch ${method} ${shapeOfUrl(url).text}`, {}]
+  if (attributes['http.target'] === undefined) return [name, {}]
+  return [
+    `${name.startsWith('middleware') ? 'middleware ' : ''}${method} ${attributes['next.route'] ?? ''}`.trim(),
+    {},
+  ]
+}
+
+/** The app's own spans say what the app chose to say, and pass unchanged. */
+export function withoutValues(span: tracing.ReadableSpan): tracing.ReadableSpan {
+  if (!THEIRS.test(span.instrumentationScope.name)) return span
+  const [name, detail] = nameAndDetail(span)
+  const kept = Object.entries(span.attributes).filter(([key]) => KEPT.test(key))
+  return Object.create(span, {
+    name: { value: name },
+    attributes: { value: { ...Object.fromEntries(kept), ...detail } },
+    status: { value: { code: span.status.code } },
+    events: {
+      value: span.events.map((event) => ({
+        ...event,
+        attributes: { 'exception.type': event.attributes?.['exception.type'] ?? '' },
+      })),
+    },
+  }) as tracing.ReadableSpan
+}
