@@ -2,5 +2,5 @@ import { withCheckup } from 'next-checkup/config'
 
 export default withCheckup({
   output: 'standalone',
-  experimental: { cpus: 4, workerThreads: Boolean(process.env.THREADS) },
+  experimental: { cpus: 4, staticGenerationMinPagesPerWorker: 1 },
 })
