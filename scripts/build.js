@@ -1,6 +1,6 @@
 // Compiles src/ into dist/.
 import { execFileSync } from 'node:child_process'
-import { chmodSync, rmSync } from 'node:fs'
+import { chmodSync, copyFileSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
 
 const root = join(import.meta.dirname, '..')
@@ -10,4 +10,7 @@ execFileSync(process.execPath, [join(root, 'node_modules/typescript/bin/tsc')], 
   cwd: root,
   stdio: 'inherit',
 })
+for (const asset of ['cli/dashboard/page.css', 'cli/dashboard/browser.js']) {
+  copyFileSync(join(root, 'src', asset), join(root, 'dist', asset))
+}
 chmodSync(join(root, 'dist/cli/bin.js'), 0o755)

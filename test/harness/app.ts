@@ -20,7 +20,7 @@ interface Launch {
 
 export const sandbox = sandboxPath('test')
 const nextBin = join(sandbox, 'node_modules/next/dist/bin/next')
-const checkupBin = join(sandbox, 'node_modules/next-checkup/dist/cli/bin.js')
+export const checkupBin = join(sandbox, 'node_modules/next-checkup/dist/cli/bin.js')
 
 function isListening(port: number) {
   return new Promise((resolve) => {

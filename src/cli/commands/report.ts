@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs'
+import { resolve } from 'node:path'
 import type { Finding } from '../../model/finding.js'
 import { plural, printable } from '../../model/text.js'
 import { readSourceFile } from '../../platform/source-file.js'
@@ -6,18 +7,23 @@ import { readJournal } from '../../reporters/journal/read.js'
 import { renderFinding, type Paint } from '../../reporters/terminal.js'
 import { applyBaseline, BASELINE_FLAGS, BASELINE_USAGE, failOnFor } from '../baseline.js'
 import { exitCodeFor, InputError, parseFlags, type ExitCode, type Shell } from '../command.js'
+import { renderPage } from '../dashboard/page.js'
 import { coldStartSection } from '../report/cold-starts.js'
 import { cronSection } from '../report/crons.js'
 import { journalSource } from '../report/journal-source.js'
 import { routeSection } from '../report/routes.js'
 import { singletonSection } from '../report/singletons.js'
 import { summarise, type Report } from '../report/summary.js'
+import { EMPTY_FILE, writeTextFile } from '../text-file.js'
+
+const DEFAULT_PAGE = 'next-checkup-report.html'
 
 export const usage = `Usage: next-checkup report [app folder] [options]
 
 Prints what the agent recorded: findings, routes, singletons, cold starts and cron runs.
 
   --json              Print JSON
+  --html [FILE]       Write the dashboard as one offline file (default: ${DEFAULT_PAGE})
   --fail-on SEVERITY  Exit with 1 on a finding at or above info, warn or error
   --since DURATION    Leave out what is older, such as 90s, 10m, 2h or 7d
   --journal FOLDER    Read this journal (default: NEXT_CHECKUP_DIR, or .next/cache/next-checkup)
@@ -26,6 +32,7 @@ ${BASELINE_USAGE}
 
 const FLAGS = {
   json: { type: 'boolean' },
+  html: { type: 'string' },
   'fail-on': { type: 'string' },
   since: { type: 'string' },
   journal: { type: 'string' },
@@ -72,8 +79,15 @@ function render(report: Report, appDir: string, paint: Paint): string {
   return `\n${blocks.filter(Boolean).join('\n')}`
 }
 
+/** `parseArgs` knows no flag whose value may be left out. */
+function withDefaultPage(args: string[]): string[] {
+  const isBare = (index: number): boolean =>
+    args[index] === '--html' && (args[index + 1] ?? '-').startsWith('-')
+  return args.map((arg, index) => (isBare(index) ? `--html=${DEFAULT_PAGE}` : arg))
+}
+
 export function run(args: string[], shell: Shell): ExitCode {
-  const { flags, argument } = parseFlags(args, FLAGS)
+  const { flags, argument } = parseFlags(withDefaultPage(args), FLAGS)
   const exitCode = exitCodeFor(failOnFor(flags))
   const now = Date.now()
   const oldest = flags.since === undefined ? 0 : now - parseDuration(flags.since)
@@ -90,7 +104,13 @@ export function run(args: string[], shell: Shell): ExitCode {
   const recent = entries.filter(({ at }) => at >= oldest)
   const whole = summarise(recent, now)
   const report = { ...whole, findings: applyBaseline(flags, 'report', whole, shell).findings }
+  if (flags.html !== undefined) {
+    const text = renderPage({ report, entries: recent, problems, appDir })
+    writeTextFile(resolve(shell.cwd, flags.html), { ...EMPTY_FILE, text })
+  }
   if (flags.json) shell.out(`${JSON.stringify(report, null, 2)}\n`)
+  else if (flags.html !== undefined)
+    shell.out(`Wrote ${printable(flags.html)}. It shows lines of your source.\n`)
   else if (recent.length === 0) shell.out(`Nothing was recorded. ${HOW_TO_RECORD}\n`)
   else shell.out(render(report, appDir, shell.paint))
   return exitCode(report.findings)

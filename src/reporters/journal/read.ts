@@ -122,7 +122,10 @@ export function readJournalFile(file: string, mention = ''): Journal {
 }
 
 export function readJournal(dir: string): Journal {
-  const parts = journalFiles(dir).map((file) => readJournalFile(file))
+  return joinJournals(journalFiles(dir).map((file) => readJournalFile(file)))
+}
+
+export function joinJournals(parts: Journal[]): Journal {
   return {
     entries: parts.flatMap(({ entries }) => entries).sort((a, b) => a.at - b.at),
     problems: parts.flatMap(({ problems }) => problems),

@@ -1,0 +1,116 @@
+import type { JournalEntry } from '../../model/journal.js'
+import { nameOf, ownQueryCount, type RequestRecord, type Step } from '../../model/request.js'
+import { formatDuration, plural, truncate } from '../../model/text.js'
+import type { RouteSummary } from '../report/routes.js'
+import { html, percentOf, section, type Html } from './html.js'
+
+const MAX_ROUTES = 50
+const MAX_SHAPES = 20
+/** A shape's executions step down its lane, over this many rows at most. */
+const MAX_STAIRS = 30
+
+type Entry = JournalEntry<RequestRecord>
+
+/** Each route's request with the most queries; of equals, the last, which is warm. */
+function worstRequests(entries: JournalEntry[]): Map<string, Entry> {
+  const worst = new Map<string, Entry>()
+  const weight = (request: RequestRecord): number => ownQueryCount(request) + request.fetchCount
+  for (const entry of entries) {
+    if (entry.record.type !== 'request') continue
+    const earlier = worst.get(entry.record.route)
+    if (!earlier || weight(entry.record) >= weight(earlier.record))
+      worst.set(entry.record.route, entry as Entry)
+  }
+  return worst
+}
+
+function waterfall({ record, findings }: Entry): Html {
+  const stepsOf = (steps: Step[], index: number): Step[] =>
+    steps.filter(([group]) => group === index).sort((a, b) => a[1] - b[1])
+  const lanes = [
+    ...record.queries.map((query, index) => ({
+      ...query,
+      steps: stepsOf(record.querySteps, index),
+    })),
+    ...record.fetches.map((call, index) => ({
+      ...call,
+      text: `${call.method} ${call.url}`,
+      steps: stepsOf(record.fetchSteps, index),
+    })),
+  ].sort((a, b) => a.firstStartMs - b.firstStartMs)
+  const steps = lanes.flatMap((lane) => lane.steps)
+  if (steps.length === 0) return html`<p class="aside">It made no query and no fetch.</p>`
+  const from = Math.min(...steps.map(([, start]) => start))
+  const span = Math.max(...steps.map(([, start, ms]) => start + ms)) - from
+
+  const rows = lanes.slice(0, MAX_SHAPES).map(({ text, count, waitedMs, steps: own }) => {
+    const isLoop = findings.some(
+      ({ rule, subject }) => subject === text && rule.startsWith('n-plus-one'),
+    )
+    const stairs = Math.min(own.length, MAX_STAIRS)
+    const bars = own.map(([, start, ms], index) => {
+      const stair = Math.floor((index * stairs) / own.length)
+      return html`<i
+        style="left:${percentOf(start - from, span)};width:${percentOf(ms, span)};--stair:${stair}"
+      ></i>`
+    })
+    return html`<div class="lane ${isLoop && 'loop'}">
+      <div>
+        <p class="statement">${truncate(text, 160)}</p>
+        <p class="aside">
+          ${isLoop && html`<span class="badge warn">N+1</span>`} ${count}× ·
+          ${formatDuration(waitedMs)}
+        </p>
+      </div>
+      <div
+        class="track"
+        style="--stairs:${stairs}"
+        role="img"
+        aria-label="${plural(count, 'execution')}"
+      >
+        ${bars}
+      </div>
+    </div>`
+  })
+  return html`${rows}
+    <div class="lane axis">
+      <span
+        >${nameOf(record)}${lanes.length > MAX_SHAPES && `, first ${MAX_SHAPES} of ${lanes.length} shapes`}</span
+      >
+      <span class="ends"
+        ><span>${formatDuration(from)}</span><span>${formatDuration(from + span)}</span></span
+      >
+    </div>`
+}
+
+export function routesSection(routes: RouteSummary[], entries: JournalEntry[]): Html {
+  const worst = worstRequests(entries)
+  const most = routes[0]?.queries.max ?? 0
+  const rows = routes
+    .slice(0, MAX_ROUTES)
+    .map(({ route, requests, queries, durationMs }, index) => {
+      const entry = worst.get(route)!
+      const count = queries.min === queries.max ? queries.max : `${queries.min}–${queries.max}`
+      return html`<details class="route" data-key="${route}" ${index === 0 && html`open`}>
+        <summary>
+          <code>${route}</code>
+          <span class="meter"
+            ><i
+              class="${entry.findings.length > 0 && 'warn'}"
+              style="width:${percentOf(queries.max, most)}"
+            ></i
+          ></span>
+          <b>${count} ${queries.max === 1 ? 'query' : 'queries'}</b>
+          <span class="aside">${plural(requests, 'request')} · ${formatDuration(durationMs)}</span>
+        </summary>
+        <div class="body">${waterfall(entry)}</div>
+      </details>`
+    })
+  return section(
+    'routes',
+    'Routes',
+    'By queries in one request. Open one for the waterfall of its worst request.',
+    html`<div class="card">${rows}</div>`,
+    routes.length - MAX_ROUTES,
+  )
+}

@@ -1,0 +1,146 @@
+import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { afterAll, beforeAll, expect, test } from 'vitest'
+import { parse } from 'yaml'
+import { freePort, launch, until } from '../../scripts/processes.js'
+import { checkout } from '../../scripts/sandbox.js'
+import { createApp } from '../harness/app.js'
+import { startDatabase } from '../harness/database.js'
+
+const bin = join(checkout, '.cache/victoria-metrics/usr/bin')
+const read = (file: string) => readFileSync(join(checkout, 'dashboards', file), 'utf8')
+const panels = JSON.parse(read('grafana.json')).panels.filter((panel: any) => panel.targets)
+const data = mkdtempSync(join(tmpdir(), 'next-checkup-metrics-'))
+let backend: ReturnType<typeof launch>
+let url: string
+let statements: string[]
+
+/** The result as an object, from the joined label values to the value. */
+async function query(expr: string, secondsAhead = 1) {
+  const filled = expr
+    .replaceAll('$service', '.+')
+    .replaceAll('$phase', 'production')
+    .replaceAll(/\$__(range|rate_interval)/g, '1h')
+  const time = String(Date.now() / 1000 + secondsAhead)
+  const response = await fetch(
+    `${url}/api/v1/query?${new URLSearchParams({ query: filled, time, nocache: '1' })}`,
+  )
+  const { data, error } = (await response.json()) as any
+  if (error) throw new Error(error)
+  return Object.fromEntries(
+    data.result.map(({ metric, value }: any) => [
+      Object.values(metric).join(' '),
+      Number(value[1]),
+    ]),
+  )
+}
+
+beforeAll(async () => {
+  if (!existsSync(bin))
+    throw new Error('These tests need VictoriaMetrics: run scripts/victoria-metrics.sh.')
+  url = `http://127.0.0.1:${await freePort()}`
+  backend = launch(join(bin, 'victoria-metrics'), [
+    `-httpListenAddr=${new URL(url).host}`,
+    `-storageDataPath=${data}`,
+    '-opentelemetry.usePrometheusNaming',
+    '-search.latencyOffset=1ms',
+  ])
+  await until(() => fetch(`${url}/health`).catch(() => false), backend.output)
+
+  const app = createApp('otlp')
+  const database = await startDatabase()
+  await app.build({ env: { DATABASE_URL: database.url } })
+  const env = {
+    DATABASE_URL: database.url,
+    OTEL_SERVICE_NAME: 'shop',
+    OTEL_EXPORTER_OTLP_METRICS_ENDPOINT: `${url}/opentelemetry/v1/metrics`,
+    OPTIONS: '{"rules":{"cold-start":"off"}}',
+  }
+  statements = await database.statementsDuring(async () => {
+    const [busy, brief] = await Promise.all([app.start({ env }), app.start({ env })])
+    for (const path of ['/posts/1', '/posts/2', '/api/one']) await busy.visit(path)
+    await busy.visit('/api/job', { headers: { wait: '1700' } })
+    // This instance serves one request, exports once, and is gone.
+    await brief.visit('/api/loop')
+    await Promise.all([brief.stop(), busy.stop()])
+  })
+  await database.stop()
+  app.remove()
+  await until(async () => {
+    await fetch(`${url}/internal/force_flush`)
+    return (await query('sum(checkup_request_queries_count)'))[''] === 5
+  }, 'the samples')
+})
+
+afterAll(async () => {
+  await backend.stop()
+  rmSync(data, { recursive: true })
+})
+
+const between = (low: number, high: number) =>
+  expect.toSatisfy((value: number) => value >= low && value <= high)
+
+const EXPECTED: Record<string, object[]> = {
+  Requests: [{ '': 5 }],
+  Findings: [{ '': between(4, 5) }],
+  'Cold starts': [{ '': 2 }],
+  'Failed cron runs': [{ '': 0 }],
+  'Findings by rule and route': [
+    expect.objectContaining({
+      'n-plus-one-query /posts/[id]': 2,
+      'n-plus-one-query /api/loop': 1,
+      'cron-budget /api/job': 1,
+    }),
+  ],
+  'Queries per request': [{ '/posts/[id]': 6, '/api/loop': 6, '/api/one': 1 }],
+  'Query duration, 95th percentile': [{ 'SELECT postgresql': between(0.0001, 5) }],
+  'Pool use': [{ idle: 3, used: 0 }, { '': 12 }, { '': 0 }],
+  'Constructions in the worst process': [{ 'Pool lib/db.js': 2 }],
+  'Mean cold start, by phase': [
+    expect.objectContaining({ boot: between(0.1, 20), load: between(0.001, 20) }),
+  ],
+  'Share of budget': [{ '/api/job': between(0.85, 3) }],
+  'Mean run': [{ '/api/job': between(1.7, 6) }],
+  'Runs by outcome': [{ '/api/job ok': 1 }],
+  'Time since the last start': [{ '/api/job': between(1.7, 120) }],
+}
+
+test.each(panels.map((panel: any) => [panel.title, panel.targets]))(
+  'the panel "%s" shows what two instances did',
+  async (title: any, targets: any) => {
+    expect(await Promise.all(targets.map(({ expr }: any) => query(expr)))).toEqual(EXPECTED[title])
+  },
+)
+
+test("the fleet's query count is that of the database's log", async () => {
+  expect(await query('sum(increase(db_client_operation_duration_seconds_count[1h]))')).toEqual({
+    '': statements.length,
+  })
+})
+
+test('every new series starts from a zero, which Prometheus needs for increase()', async () => {
+  expect(
+    await query('sum(min_over_time(checkup_findings_total{http_route="/api/loop"}[1h]))'),
+  ).toEqual({ '': 0 })
+})
+
+test('the alert rules use only metrics that arrive, and fire on the real data where they should', async () => {
+  const rules = parse(read('alerts.yml')).groups[0].rules
+  for (const name of new Set<string>(read('alerts.yml').match(/\w+(?=\{checkup_phase)/g))) {
+    expect(await query(`count(${name})`), name).not.toEqual({})
+  }
+  const firing = []
+  for (const { alert, expr } of rules)
+    if (Object.keys(await query(expr)).length > 0) firing.push(alert)
+  expect(firing).toEqual(['NewNPlusOne', 'CronNearBudget'])
+})
+
+test('the alert rules pass their unit tests', async () => {
+  const tool = launch(
+    join(bin, 'vmalert-tool'),
+    ['unittest', '--disableAlertgroupLabel', '--files', 'alerts.test.yml'],
+    { cwd: import.meta.dirname },
+  )
+  expect([await tool.exited, tool.output()]).toEqual([0, expect.stringContaining('SUCCESS')])
+})
