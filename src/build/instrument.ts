@@ -1,6 +1,6 @@
 import MagicString, { type SourceMap } from 'magic-string'
 import { findConstructions } from '../detectors/source/constructions.js'
-import { positionsIn } from '../detectors/source/syntax/lines.js'
+import { positionsIn } from '../model/lines.js'
 import { parse } from '../detectors/source/syntax/parse.js'
 import { contains, wrapped } from '../detectors/source/syntax/walk.js'
 import {

@@ -10,9 +10,8 @@ export type { LaunchApp }
 export interface LaunchProblem {
   message: string
   fix: string
-  /** 1-based, at the setting to change. */
-  line: number
-  column: number
+  /** Of the setting to change. */
+  offset: number
   /** The configuration's name and the setting. */
   subject: string
 }
@@ -25,10 +24,6 @@ export interface LaunchRepair {
 }
 
 /** Says nothing when unsure, as of a file that does not parse or a command that it cannot follow. */
-export function launchProblems(text: string, app: LaunchApp): LaunchProblem[] {
-  return launchRepairs(text, app).map(({ problem }) => problem)
-}
-
 export function launchRepairs(text: string, app: LaunchApp): LaunchRepair[] {
   const errors: ParseError[] = []
   const root = parseTree(text, errors, { allowTrailingComma: true })
@@ -41,12 +36,10 @@ export function launchRepairs(text: string, app: LaunchApp): LaunchRepair[] {
     return faults.map(({ path, cause, fix, value }) => {
       const node = findNodeAtLocation(server.node, path) ?? server.node
       const { offset } = node.parent?.type === 'property' ? node.parent : node
-      const lines = text.slice(0, offset).split(/\r\n|[\n\r]/)
       const problem = {
         message: `Server breakpoints cannot bind with "${name}": ${cause}`,
         fix,
-        line: lines.length,
-        column: (lines.at(-1)?.length ?? 0) + 1,
+        offset,
         subject: `${name}: ${path[0]}`,
       }
       return { problem, path: [...getNodePath(server.node), ...path], value }

@@ -55,3 +55,7 @@ export function constructionHint(extraNames: string[] = []): RegExp {
     `\\bnew\\s+(?!Intl\\.|(?:${CHEAP_CLASSES})\\b)[\\w$]+[\\w$.]*\\s*[(<;]|${names}|['"]postgres\\d?['"]`,
   )
 }
+
+/** Matches the text of any file that may construct a database client. */
+export const CLIENT_HINT =
+  /PrismaClient|['"](pg(-pool)?|postgres|mysql2?(\/promise)?|ioredis|redis|@redis\/client|mongodb)['"]/

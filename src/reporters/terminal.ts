@@ -1,6 +1,6 @@
 import { codeFrameColumns } from '@babel/code-frame'
 import { formatLocation, type Finding, type Location } from '../model/finding.js'
-import { printable, truncate } from '../model/text.js'
+import { plural, printable, truncate } from '../model/text.js'
 
 const CODES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 } as const
 const MARKS = { info: ['ℹ', 'cyan'], warn: ['⚠', 'yellow'], error: ['✖', 'red'] } as const
@@ -45,6 +45,12 @@ export function renderFinding(finding: Finding, paint: Paint, source?: string): 
   for (const detail of finding.details ?? []) lines.push(`   ${printable(detail)}`)
   lines.push(`   ${paint('green', 'Fix:')} ${printable(finding.fix)}`)
   return `${lines.join('\n')}\n`
+}
+
+/** The last line of a list of findings. */
+export function renderTally(findings: Finding[], paint: Paint, where = ''): string {
+  if (findings.length === 0) return ` ${paint('green', '✓')} No findings${where}.\n`
+  return ` ${plural(findings.length, 'finding')}${where}. To learn about a rule: next-checkup explain RULE\n`
 }
 
 /** Aligned columns. A column whose cells all start with a digit is aligned right. */

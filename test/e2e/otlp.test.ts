@@ -76,7 +76,7 @@ test('all four pillars arrive on SIGTERM, with the request that was still runnin
   ).toBe(2)
   expect(receiver.point('db.client.connection.max').asDouble).toBe(8)
   expect(receiver.point('checkup.constructions', { 'code.file.path': 'lib/db.js' }).asDouble).toBe(
-    2,
+    3,
   )
   expect(receiver.point('faas.coldstarts').asDouble).toBe(1)
   expect(
@@ -189,7 +189,7 @@ describe('on a serverless platform', () => {
     ['app/api/loop/route', '/api/loop?later', '/api/loop', 7, '1'],
     ['app/api/loop/route', '/api/loop', '/api/loop', 6, ''],
     ['app/posts/[id]/page', '/posts/7', '/posts/[id]', 6, '1'],
-    ['pages/api/legacy', '/api/legacy', '/api/legacy', 6, ''],
+    ['pages/api/legacy', '/api/legacy', '/api/legacy', 6, '1'],
   ])("%s's only request, %s, arrives before the freeze", async (entry, url, route, sum, VERCEL) => {
     await invoke([entry, url], { VERCEL })
     expect(queriesOf(route)).toMatchObject({ count: 1, sum })

@@ -96,7 +96,7 @@ const EXPECTED: Record<string, object[]> = {
   'Queries per request': [{ '/posts/[id]': 6, '/api/loop': 6, '/api/one': 1 }],
   'Query duration, 95th percentile': [{ 'SELECT postgresql': between(0.0001, 5) }],
   'Pool use': [{ idle: 3, used: 0 }, { '': 12 }, { '': 0 }],
-  'Constructions in the worst process': [{ 'Pool lib/db.js': 2 }],
+  'Constructions in the worst process': [{ 'Pool lib/db.js': 3 }],
   'Mean cold start, by phase': [
     expect.objectContaining({ boot: between(0.1, 20), load: between(0.001, 20) }),
   ],

@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs'
 import { resolve } from 'node:path'
 import type { Finding } from '../../model/finding.js'
-import { plural, printable } from '../../model/text.js'
+import { printable } from '../../model/text.js'
 import { readSourceFile } from '../../platform/source-file.js'
 import { readJournal } from '../../reporters/journal/read.js'
-import { renderFinding, type Paint } from '../../reporters/terminal.js'
+import { renderFinding, renderTally, type Paint } from '../../reporters/terminal.js'
 import { applyBaseline, BASELINE_FLAGS, BASELINE_USAGE, failOnFor } from '../baseline.js'
 import { exitCodeFor, InputError, parseFlags, type ExitCode, type Shell } from '../command.js'
 import { renderPage } from '../dashboard/page.js'
@@ -72,9 +72,7 @@ function render(report: Report, appDir: string, paint: Paint): string {
         readSourceFile(appDir, finding.location?.file),
       ),
     ),
-    findings.length > 0
-      ? ` ${plural(findings.length, 'finding')}. To learn about a rule: next-checkup explain RULE\n`
-      : ` ${paint('green', '✓')} No findings.\n`,
+    renderTally(findings, paint),
   ]
   return `\n${blocks.filter(Boolean).join('\n')}`
 }

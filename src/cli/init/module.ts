@@ -2,6 +2,7 @@
 import { parseSync, Visitor } from 'oxc-parser'
 import type { AssignmentExpression, ExportNamedDeclaration, ExportSpecifier } from 'oxc-parser'
 import type { ModuleExportName, Node, Program, StringLiteral } from 'oxc-parser'
+import { lineAt } from '../../model/lines.js'
 import { UnsafeEdit } from './step.js'
 
 export interface Module {
@@ -24,7 +25,7 @@ export function parseModule(path: string, text: string): Module {
   })
   const [error] = errors
   if (error) {
-    const line = text.slice(0, error.labels[0]?.start).split(/\r\n|[\n\r]/).length
+    const line = lineAt(text, error.labels[0]?.start ?? 0)
     throw new UnsafeEdit(`line ${line} does not parse (${error.message})`)
   }
   const mentions = new Map<string, number[]>()

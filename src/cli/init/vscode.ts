@@ -3,6 +3,7 @@ import { findNodeAtLocation, parseTree, printParseErrorCode } from 'jsonc-parser
 import type { Node, ParseError } from 'jsonc-parser'
 import { launchRepairs, type LaunchApp } from '../../detectors/launch-config.js'
 import { nodeConfigurations, serverConfigurations } from '../../detectors/launch-config/servers.js'
+import { lineAt } from '../../model/lines.js'
 import { setJsonValue } from './jsonc.js'
 import { orByHand, UnsafeEdit, type Edit } from './step.js'
 
@@ -66,7 +67,7 @@ function parseLaunchFile(text: string): Node {
   const root = parseTree(text, errors, { allowTrailingComma: true })
   const [first] = errors
   if (first) {
-    const line = text.slice(0, first.offset).split(/\r\n|[\n\r]/).length
+    const line = lineAt(text, first.offset)
     throw new UnsafeEdit(`line ${line} does not parse (${printParseErrorCode(first.error)})`)
   }
   if (root?.type !== 'object') throw new UnsafeEdit('it holds no JSON object')

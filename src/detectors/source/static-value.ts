@@ -59,6 +59,13 @@ export function staticValue(root: Node | null | undefined, lookup: Lookup): unkn
           .map(({ value }, index) => value.cooked + `${parts[index] ?? ''}`)
           .join('')
       }
+      case 'NewExpression':
+        // `new URL('…')` stands for its text.
+        return node.callee.type === 'Identifier' &&
+          node.callee.name === 'URL' &&
+          node.arguments.length === 1
+          ? valueOf(node.arguments[0], depth)
+          : UNKNOWN
       case 'BinaryExpression':
         return combine(node.operator, valueOf(node.left, depth), valueOf(node.right, depth))
       case 'MemberExpression': {

@@ -5,10 +5,8 @@ import { messageOf } from '../../model/text.js'
 import { brokenVercelConfig, readVercelConfig } from '../../model/vercel-config.js'
 import type { VercelConfig } from '../../model/vercel-config.js'
 import { exportedConfig } from './static-value.js'
+import { lineAt } from '../../model/lines.js'
 import { parse } from './syntax/parse.js'
-
-const lineAt = (text: string, offset: number): number =>
-  text.slice(0, offset).split(/\r\n|[\n\r]/).length
 
 /** Takes comments and trailing commas, and throws an error that names the line. */
 export function parseJson(text: string): unknown {

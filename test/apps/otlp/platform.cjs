@@ -21,6 +21,7 @@ async function invoke() {
   const request = Object.assign(new IncomingMessage(socket), {
     url,
     method: 'GET',
+    complete: true,
     headers: { host: 'app.test' },
   })
   const response = new ServerResponse(request)

@@ -9,3 +9,7 @@ export function positionsIn(text: string): (offset: number) => { line: number; c
     return { line: index + 1, column: offset - starts[index]! + 1 }
   }
 }
+
+export function lineAt(text: string, offset: number): number {
+  return positionsIn(text)(offset).line
+}

@@ -1,0 +1,81 @@
+import { relative } from 'node:path'
+import { structuredPatch } from 'diff'
+import { plural, printable } from '../../model/text.js'
+import type { Paint } from '../../reporters/terminal.js'
+import { parseFlags, type ExitCode, type Shell } from '../command.js'
+import { planInit } from '../init/plan.js'
+import type { Step } from '../init/step.js'
+import { findNextApp, portable } from '../next-app.js'
+import { EMPTY_FILE, writeTextFile } from '../text-file.js'
+
+export const usage = `Usage: next-checkup init [app folder] [options]
+
+Adds next-checkup to instrumentation.ts and next.config, and shows what it changes.
+
+  --dry-run  Show the changes, and write nothing
+  --vscode   Also add or repair the configuration that debugs the server
+`
+
+function renderDiff(before: string, after: string, paint: Paint): string[] {
+  const plain = (text: string): string => text.replace(/\r\n?/g, '\n')
+  const { hunks } = structuredPatch('', '', plain(before), plain(after), '', '', { context: 2 })
+  return hunks.flatMap(({ newStart, lines }) => [
+    paint('dim', `@@ line ${newStart}`),
+    ...lines
+      .filter((line) => !line.startsWith('\\'))
+      .map((line) =>
+        paint(line[0] === '+' ? 'green' : line[0] === '-' ? 'red' : 'dim', printable(line)),
+      ),
+  ])
+}
+
+function renderStep(
+  { path, before, text, tasks = [], notes = [] }: Step,
+  { cwd, paint }: Shell,
+): string {
+  const state =
+    text !== undefined
+      ? before
+        ? 'changed'
+        : 'new'
+      : tasks.length > 0
+        ? 'needs you'
+        : 'already set up'
+  const lines = [
+    ...(text === undefined ? [] : renderDiff(before?.text ?? '', text, paint)),
+    ...notes.map(printable),
+    ...tasks.flatMap(({ instruction, snippet = '' }) => [
+      paint('yellow', printable(instruction)),
+      ...snippet.split('\n').map((line) => `  ${printable(line)}`),
+    ]),
+  ]
+  return [
+    ` ${paint('bold', printable(portable(relative(cwd, path))))} (${state})`,
+    ...lines.map((line) => `   ${line}`.trimEnd()),
+    '',
+  ].join('\n')
+}
+
+export function run(args: string[], shell: Shell): ExitCode {
+  const { flags, argument } = parseFlags(args, {
+    'dry-run': { type: 'boolean' },
+    vscode: { type: 'boolean' },
+  })
+  const steps = planInit(findNextApp('init', shell.cwd, argument), flags.vscode ?? false)
+  shell.out(`\n${steps.map((step) => renderStep(step, shell)).join('\n')}\n`)
+
+  const changes = steps.filter(({ text }) => text !== undefined)
+  if (flags['dry-run']) {
+    shell.out(` Dry run: ${plural(changes.length, 'file')} would change.\n`)
+    return 0
+  }
+  for (const { path, before = EMPTY_FILE, text = '' } of changes)
+    writeTextFile(path, { ...before, text })
+  const next = steps.some(({ tasks }) => tasks?.length)
+    ? 'Do what is listed above, then start'
+    : 'Start'
+  shell.out(
+    ` ${changes.length > 0 ? `Wrote ${plural(changes.length, 'file')}` : 'Nothing changed'}. ${next} the dev server and load a page.\n`,
+  )
+  return 0
+}

@@ -1,0 +1,112 @@
+// What `init` would change in an app. Nothing is written here.
+import { existsSync } from 'node:fs'
+import { join, relative } from 'node:path'
+import {
+  CONFIG_FILES,
+  foldersFrom,
+  installedAt,
+  portable,
+  workspaceOf,
+  type NextApp,
+} from '../next-app.js'
+import { readTextFile } from '../text-file.js'
+import { DEFAULT_STYLE, styleOf, type Style } from './editor.js'
+import { wireInstrumentation } from './instrumentation.js'
+import { parseModule } from './module.js'
+import { wireConfig } from './next-config.js'
+import { DEFAULT_EXTENSIONS, pageExtensionsOf } from './page-extensions.js'
+import { UnsafeEdit, type Edit, type Step } from './step.js'
+import { wireLaunchFile } from './vscode.js'
+
+const LOCKFILES = {
+  'pnpm-lock.yaml': 'pnpm',
+  'yarn.lock': 'yarn',
+  'bun.lock': 'bun',
+  'package-lock.json': 'npm',
+}
+
+function stepFor(path: string, edit: (text: string) => Edit): Step {
+  const before = readTextFile(path)
+  return { path, before, ...edit(before?.text ?? '') }
+}
+
+function packageManagerOf({ dir }: NextApp): string {
+  for (const folder of foldersFrom(dir)) {
+    const found = Object.entries(LOCKFILES).find(([file]) => existsSync(join(folder, file)))
+    if (found) return found[1]
+  }
+  return 'npm'
+}
+
+/** What the config shows of the app's habits. `extensions` is absent when it computes them. */
+function habitsOf(config: string): { style: Style; extensions?: string[] } {
+  try {
+    const module = parseModule(config, readTextFile(config)?.text ?? '')
+    return { style: styleOf(module, DEFAULT_STYLE), extensions: pageExtensionsOf(module) }
+  } catch (error) {
+    if (!(error instanceof UnsafeEdit)) throw error
+    return { style: DEFAULT_STYLE, extensions: DEFAULT_EXTENSIONS }
+  }
+}
+
+function instrumentationStep(
+  { dir }: NextApp,
+  isTypeScript: boolean,
+  { style, extensions }: ReturnType<typeof habitsOf>,
+): Step {
+  const has = (file: string): boolean => existsSync(join(dir, file))
+  // Next.js looks for it beside `app` or `pages`, and ignores `src` if either is at the top.
+  const folder = !has('app') && !has('pages') && (has('src/app') || has('src/pages')) ? 'src' : ''
+  const endings = (extensions ?? DEFAULT_EXTENSIONS).filter((ending) => /[jt]sx?$/.test(ending))
+  const fitting = (isTypeScript ? ['ts', 'tsx', 'js', 'jsx'] : ['js', 'jsx']).flatMap((end) =>
+    endings.filter((ending) => ending.split('.').at(-1) === end),
+  )
+  const pathOf = (ending = 'js'): string => join(folder, `instrumentation.${ending}`)
+  const path = join(dir, endings.map(pathOf).find(has) ?? pathOf(fitting[0] ?? endings[0]))
+
+  const step = stepFor(path, (text) => wireInstrumentation(path, text, style))
+  const notes = [...(step.notes ?? [])]
+  if (!extensions && !step.before)
+    notes.push("The config computes pageExtensions. This file's name must end in one of them.")
+  if (folder && !step.before && endings.some((ending) => has(`instrumentation.${ending}`))) {
+    notes.push(
+      'There is another instrumentation file outside src. Move what it does into this one.',
+    )
+  }
+  return { ...step, notes }
+}
+
+function launchStep(app: NextApp): Step {
+  const { workspace, app: known } = workspaceOf(app)
+  const next = installedAt(app.dir, 'next') ?? join(app.dir, 'node_modules/next')
+  const nextBinary = portable(relative(workspace, join(next, 'dist/bin/next')))
+  return stepFor(join(workspace, '.vscode/launch.json'), (text) =>
+    wireLaunchFile(text, { ...known, nextBinary, packageManager: packageManagerOf(app) }),
+  )
+}
+
+function installStep(app: NextApp): Step[] {
+  if (installedAt(app.dir, 'next-checkup')) return []
+  const manager = packageManagerOf(app)
+  const snippet = `${manager} ${manager === 'npm' ? 'install' : 'add'} next-checkup`
+  return [
+    {
+      path: join(app.dir, 'package.json'),
+      tasks: [{ instruction: 'The package is not installed yet. Run:', snippet }],
+    },
+  ]
+}
+
+export function planInit(app: NextApp, withVscode: boolean): Step[] {
+  const { dir, manifest } = app
+  const isTypeScript = existsSync(join(dir, 'tsconfig.json'))
+  const existing = CONFIG_FILES.map((name) => join(dir, name)).find((path) => existsSync(path))
+  const config = existing ?? join(dir, isTypeScript ? 'next.config.ts' : 'next.config.mjs')
+  const habits = habitsOf(config)
+  return [
+    instrumentationStep(app, isTypeScript, habits),
+    stepFor(config, (text) => wireConfig(config, text, habits.style, manifest.type === 'module')),
+    ...(withVscode ? [launchStep(app)] : []),
+    ...installStep(app),
+  ]
+}

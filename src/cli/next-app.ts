@@ -1,0 +1,125 @@
+// Finds the Next.js app that `init` or `scan` was pointed at.
+import { existsSync, readdirSync, statSync } from 'node:fs'
+import { dirname, join, relative, resolve, sep } from 'node:path'
+import type { LaunchApp } from '../detectors/launch-config.js'
+import { bundlerOf, devCommandOf, wordsOf } from '../detectors/launch-config/dev-command.js'
+import { parseJson } from '../detectors/source/vercel-file.js'
+import { isObject } from '../model/checks.js'
+import { messageOf } from '../model/text.js'
+import { InputError } from './command.js'
+import { readTextFile } from './text-file.js'
+
+/** In the order in which Next.js looks for them. */
+export const CONFIG_FILES = ['js', 'mjs', 'ts', 'mts'].map(
+  (extension) => `next.config.${extension}`,
+)
+
+interface Manifest {
+  type?: string
+  version?: string
+  packageManager?: string
+  scripts?: Record<string, string>
+  dependencies?: Record<string, string>
+  devDependencies?: Record<string, string>
+}
+
+export interface NextApp {
+  dir: string
+  manifest: Manifest
+  /** The installed version, or else the range in package.json. */
+  nextVersion: string | undefined
+}
+
+export const portable = (path: string): string => path.replaceAll(sep, '/')
+
+export function readManifest(dir: string): Manifest {
+  const file = join(dir, 'package.json')
+  const text = readTextFile(file)?.text
+  try {
+    const value = text === undefined ? {} : parseJson(text)
+    if (isObject(value)) return value
+    throw new Error('it must hold an object')
+  } catch (error) {
+    throw new InputError(`${file} cannot be read: ${messageOf(error)}.`)
+  }
+}
+
+export function* foldersFrom(dir: string): Generator<string> {
+  for (let folder = dir; ; folder = dirname(folder)) {
+    yield folder
+    if (folder === dirname(folder)) return
+  }
+}
+
+/** The folder of an installed package, as Node.js would find it from `dir`. */
+export function installedAt(dir: string, name: string): string | undefined {
+  return Array.from(foldersFrom(dir), (folder) => join(folder, 'node_modules', name)).find(
+    (folder) => existsSync(folder),
+  )
+}
+
+export function isNextApp(dir: string): boolean {
+  const has = (file: string): boolean => existsSync(join(dir, file))
+  if (CONFIG_FILES.some(has)) return true
+  if (!['app', 'pages', 'src/app', 'src/pages'].some(has) || !has('package.json')) return false
+  const { dependencies, devDependencies } = readManifest(dir)
+  const hasLayout = ['app', 'src/app'].some((folder) =>
+    ['tsx', 'jsx', 'js'].some((end) => has(`${folder}/layout.${end}`)),
+  )
+  return Boolean(dependencies?.next ?? devDependencies?.next) || hasLayout
+}
+
+function appsBelow(dir: string, depth: number): string[] {
+  return readdirSync(dir, { withFileTypes: true })
+    .filter((entry) => entry.isDirectory() && !/^(\.|node_modules$)/.test(entry.name))
+    .flatMap(({ name }) => {
+      const folder = join(dir, name)
+      try {
+        return isNextApp(folder) ? [folder] : depth > 1 ? appsBelow(folder, depth - 1) : []
+      } catch {
+        // It is only a hint.
+        return []
+      }
+    })
+}
+
+export function findNextApp(command: string, cwd: string, argument = '.'): NextApp {
+  const dir = resolve(cwd, argument)
+  if (!statSync(dir, { throwIfNoEntry: false })?.isDirectory())
+    throw new InputError(`${dir} is not a folder.`)
+  if (!isNextApp(dir)) {
+    const hints = appsBelow(dir, 3)
+      .slice(0, 10)
+      .map((app) => `\n  next-checkup ${command} ${portable(relative(cwd, app))}`)
+    const hint = hints.length > 0 ? ` There are apps below it:${hints.join('')}` : ''
+    throw new InputError(
+      `${dir} is no Next.js app: it has no next.config, and no app or pages folder.${hint}`,
+    )
+  }
+  const manifest = readManifest(dir)
+  const installed = installedAt(dir, 'next')
+  const nextVersion =
+    (installed && readManifest(installed).version) ??
+    manifest.dependencies?.next ??
+    manifest.devDependencies?.next
+  return { dir, manifest, nextVersion }
+}
+
+/** The folder that the editor opens: the nearest with `.vscode` inside the repository, or the app's. */
+export function workspaceOf({ dir, manifest, nextVersion }: NextApp): {
+  workspace: string
+  app: LaunchApp
+} {
+  const folders = [...foldersFrom(dir)]
+  const inRepository = folders.slice(
+    0,
+    folders.findIndex((folder) => existsSync(join(folder, '.git'))) + 1,
+  )
+  const workspace = inRepository.find((folder) => existsSync(join(folder, '.vscode'))) ?? dir
+  const { scripts } = manifest
+  const bundler = bundlerOf(devCommandOf(wordsOf(String(scripts?.dev ?? '')), scripts), nextVersion)
+  return {
+    workspace,
+    app: { nextVersion, bundler, scripts, folder: portable(relative(workspace, dir)) },
+  }
+}

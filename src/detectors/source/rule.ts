@@ -1,0 +1,29 @@
+import type { Explanation } from '../../model/explanation.js'
+import type { Severity } from '../../model/finding.js'
+import type { Project, TextFile } from './project/project.js'
+import type { SourceFile } from './project/source-file.js'
+
+export interface SourceSighting {
+  message: string
+  fix: string
+  /** What it is about, in words that survive an edit elsewhere in the file. */
+  subject?: string
+  /** Where it differs from the rule's. */
+  severity?: Severity
+  route?: string
+  details?: string[]
+  /** Default: the file being checked. */
+  file?: TextFile
+  at?: { start: number }
+}
+
+export interface SourceRule extends Explanation {
+  /** `checkFile` sees only the served files whose text matches. It spares the others a tree. */
+  hint?: RegExp
+  checkFile?(file: SourceFile, project: Project): Iterable<SourceSighting>
+  checkProject?(project: Project): Iterable<SourceSighting>
+}
+
+export function defineSourceRule(rule: SourceRule): SourceRule {
+  return rule
+}
