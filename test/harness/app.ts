@@ -8,7 +8,8 @@ import {
   writeFileSync,
 } from 'node:fs'
 import { connect } from 'node:net'
-import { dirname, join, relative } from 'node:path'
+import { tmpdir } from 'node:os'
+import { basename, dirname, join, relative } from 'node:path'
 import { freePort, launch, until } from '../../scripts/processes.js'
 import { checkout, sandboxPath } from '../../scripts/sandbox.js'
 
@@ -82,6 +83,8 @@ export function createApp(fixture: string | undefined, files: Record<string, str
   if (fixture) cpSync(join(checkout, 'test/apps', fixture), dir, { recursive: true })
   for (const [file, text] of Object.entries(files)) write(file, text)
 
+  // Outside the sandbox, so that no package is found by looking further up.
+  const copy = join(tmpdir(), `next-checkup-deployed-${basename(dir)}`)
   const read = (file: string) => readFileSync(join(dir, file), 'utf8')
   const tryBuild = ({ args = [], env }: Launch = {}) =>
     runNode(dir, [nextBin, 'build', ...args], env)
@@ -101,7 +104,6 @@ export function createApp(fixture: string | undefined, files: Record<string, str
     start: next('start'),
     /** Runs the standalone output from a copy of its own, as a container would. */
     standalone({ env }: Launch = {}) {
-      const copy = join(dir, '.deployed')
       if (!existsSync(copy))
         cpSync(join(dir, '.next/standalone'), copy, { recursive: true, verbatimSymlinks: true })
       return serve(join(copy, relative(sandbox, dir)), ['server.js'], env)
@@ -126,7 +128,7 @@ export function createApp(fixture: string | undefined, files: Record<string, str
       if (index < 0) throw new Error(`${file} has no line with ${text}`)
       return index + 1
     },
-    remove: () => rmSync(dir, { recursive: true, force: true }),
+    remove: () => [dir, copy].forEach((folder) => rmSync(folder, { recursive: true, force: true })),
   }
 }
 

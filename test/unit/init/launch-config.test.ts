@@ -1,5 +1,8 @@
 import { expect, test } from 'vitest'
-import { launchProblems } from '../../../src/detectors/launch-config.js'
+import { launchRepairs } from '../../../src/detectors/launch-config.js'
+
+const launchProblems = (text: string, app: any) =>
+  launchRepairs(text, app).map(({ problem }) => problem)
 
 const W = '${workspaceFolder}'
 const NEXT_16 = { nextVersion: '16.5.2', bundler: 'turbopack' as const, folder: '' }
@@ -98,8 +101,7 @@ test('points at the setting, past comments and CRLF, and is silent on a broken f
     {
       message: expect.stringContaining('"Dev": source maps are off'),
       fix: 'Set "sourceMaps" to true.',
-      line: 3,
-      column: 39,
+      offset: text.indexOf('"sourceMaps"'),
       subject: 'Dev: sourceMaps',
     },
   ])
