@@ -3,7 +3,7 @@ const STACK_DEPTH = 24
 
 /** A call to an ORM, whose statements run where no stack leads back to the caller. */
 export interface Operation {
-  orm: string
+  orm: string | undefined
   /** The call sites that want the stack of whoever awaits this operation. */
   wanted: Error[][]
 }

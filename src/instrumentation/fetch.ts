@@ -17,6 +17,14 @@ export type FetchEnd = (response: Response | undefined) => void
 /** Takes over the fetches that are really queries, and returns `undefined` for the others. */
 export type FetchDriver = (scope: Scope, input: Input, init?: RequestInit) => FetchEnd | undefined
 
+/** `name` is in lower case. Drivers that speak HTTP pass their headers as an object. */
+export function headerOf(init: RequestInit | undefined, name: string): string | undefined {
+  const { headers } = init ?? {}
+  if (headers instanceof Headers) return headers.get(name) ?? undefined
+  const found = Object.entries(headers ?? {}).find(([key]) => key.toLowerCase() === name)
+  return found && String(found[1])
+}
+
 function beginFetch(scope: Scope, input: Input, init?: RequestInit): FetchEnd | undefined {
   const isRequest = typeof input === 'object' && input !== null && 'url' in input
   const target = URL.parse(isRequest ? input.url : String(input))
@@ -55,7 +63,7 @@ async function followed(send: () => Promise<Response>, end: FetchEnd): Promise<R
 const finish = guarded('Fetch tracking', (end: FetchEnd, response?: Response) => end(response))
 
 /** Wraps `fetch` before Next.js does, so that only what its caches let through is seen. */
-export function watchFetch(drivers: FetchDriver[] = []): void {
+export function watchFetch(drivers: FetchDriver[]): void {
   const original = globalThis.fetch
   if (isNextFetch(original)) {
     notice('Fetches are not checked: a page rendered before registerCheckup() had finished.')

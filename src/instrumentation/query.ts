@@ -17,6 +17,8 @@ export const LONG_POOL_WAIT_MS = 50
  */
 const MIN_IDLE_SHARE = 0.1
 
+const lastEnded = new WeakMap<object, Moment>()
+
 /** One statement on its way. A driver calls `describe` once it knows the statement, then `end`. */
 export class LiveQuery {
   private readonly started = moment()
@@ -67,8 +69,14 @@ export class LiveQuery {
     this.wantsStack = true
   }
 
-  /** Returns when it ended. Only the first call counts. */
-  end(rows: number, failed: boolean): Moment {
+  /** For a connection that runs one query at a time: this began when the one before it ended. */
+  endOn(connection: object, rows: number, failed: boolean): void {
+    this.notBefore(lastEnded.get(connection))
+    lastEnded.set(connection, this.end(rows, failed))
+  }
+
+  /** Returns when it ended. Only the first call counts. A driver that `blocks` is never kept waiting. */
+  end(rows: number, failed: boolean, blocks = false): Moment {
     const end = moment()
     if (this.ended) return end
     this.ended = true
@@ -78,7 +86,7 @@ export class LiveQuery {
     request.queries.ended(group, this.started.at, end.at)
     if (group) {
       const tookMs = end.at - sent.at
-      const wasBlocked = end.idle - sent.idle < tookMs * MIN_IDLE_SHARE
+      const wasBlocked = !blocks && end.idle - sent.idle < tookMs * MIN_IDLE_SHARE
       if (tookMs > group.slowestMs && !wasBlocked) {
         group.slowestMs = tookMs
         this.wantsStack ||= tookMs >= SLOW_ENOUGH_FOR_A_STACK_MS && group.repeats.count === 1

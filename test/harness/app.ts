@@ -20,8 +20,8 @@ interface Launch {
 }
 
 export const sandbox = sandboxPath('test')
-const nextBin = join(sandbox, 'node_modules/next/dist/bin/next')
-export const checkupBin = join(sandbox, 'node_modules/next-checkup/dist/cli/bin.js')
+const CLI = 'node_modules/next-checkup/dist/cli/bin.js'
+export const checkupBin = join(sandbox, CLI)
 
 function isListening(port: number) {
   return new Promise((resolve) => {
@@ -31,9 +31,9 @@ function isListening(port: number) {
 }
 
 /** Runs a Node script that listens on `PORT`, and returns as soon as the port is open. */
-export async function serve(cwd: string, args: string[], env: Env = {}) {
+export async function serve(cwd: string, args: string[], env: Env = {}, node = process.execPath) {
   const port = await freePort()
-  const child = launch(process.execPath, args, {
+  const child = launch(node, args, {
     cwd,
     env: { PORT: String(port), HOSTNAME: '127.0.0.1', ...env },
   })
@@ -65,16 +65,23 @@ export async function serve(cwd: string, args: string[], env: Env = {}) {
 export type Server = Awaited<ReturnType<typeof serve>>
 
 /** Runs a Node script to its end. */
-export async function runNode(cwd: string, args: string[], env: Env = {}) {
-  const child = launch(process.execPath, args, { cwd, env })
+export async function runNode(cwd: string, args: string[], env: Env = {}, node = process.execPath) {
+  const child = launch(node, args, { cwd, env })
   const code: number | null = await child.exited
   return { code, stdout: child.stdout(), output: child.output() }
 }
 
-/** Copies `test/apps/<fixture>`, if given, beside the installed package and adds `files`. */
-export function createApp(fixture: string | undefined, files: Record<string, string> = {}) {
-  mkdirSync(join(sandbox, 'apps'), { recursive: true })
-  const dir = mkdtempSync(join(sandbox, 'apps', `${fixture ?? 'app'}-`))
+/** Copies `test/apps/<fixture>`, if given, beside the package as installed in `home`, and adds `files`. */
+export function createApp(
+  fixture: string | undefined,
+  files: Record<string, string> = {},
+  { home = sandbox, node = process.execPath } = {},
+) {
+  mkdirSync(join(home, 'apps'), { recursive: true })
+  const dir = mkdtempSync(join(home, 'apps', `${fixture ?? 'app'}-`))
+  // A package of a workspace has its own node_modules.
+  const installed = (file: string) => join(existsSync(join(dir, file)) ? dir : home, file)
+  const nextBin = () => installed('node_modules/next/dist/bin/next')
   const write = (file: string, text: string) => {
     mkdirSync(dirname(join(dir, file)), { recursive: true })
     writeFileSync(join(dir, file), text)
@@ -87,12 +94,12 @@ export function createApp(fixture: string | undefined, files: Record<string, str
   const copy = join(tmpdir(), `next-checkup-deployed-${basename(dir)}`)
   const read = (file: string) => readFileSync(join(dir, file), 'utf8')
   const tryBuild = ({ args = [], env }: Launch = {}) =>
-    runNode(dir, [nextBin, 'build', ...args], env)
-  const cli = (args: string[], env?: Env) => runNode(dir, [checkupBin, ...args], env)
+    runNode(dir, [nextBin(), 'build', ...args], env, node)
+  const cli = (args: string[], env?: Env) => runNode(dir, [installed(CLI), ...args], env, node)
   const next =
     (command: string) =>
     ({ args = [], env }: Launch = {}) =>
-      serve(dir, [nextBin, command, '--hostname', '127.0.0.1', ...args], env)
+      serve(dir, [nextBin(), command, '--hostname', '127.0.0.1', ...args], env, node)
 
   return {
     dir,
@@ -106,7 +113,7 @@ export function createApp(fixture: string | undefined, files: Record<string, str
     standalone({ env }: Launch = {}) {
       if (!existsSync(copy))
         cpSync(join(dir, '.next/standalone'), copy, { recursive: true, verbatimSymlinks: true })
-      return serve(join(copy, relative(sandbox, dir)), ['server.js'], env)
+      return serve(join(copy, relative(home, dir)), ['server.js'], env, node)
     },
     /** Builds, and throws unless the build passes. */
     async build(options?: Launch) {

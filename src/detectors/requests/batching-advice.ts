@@ -72,6 +72,9 @@ export function batchingAdvice(
   const many = phrases.many(column ?? 'the key')
   const saving = `${query.count} queries become 1.`
 
+  if (query.system === 'redis') {
+    return `send the commands together: ${query.operation === 'GET' ? 'one MGET, ' : ''}a pipeline, or Promise.all. ${query.count} round trips become 1.`
+  }
   if (!table) return `pass all items to one statement, as an array or a list. ${saving}`
   if (query.operation === 'INSERT') {
     return `collect the rows and write them at once: ${phrases.insert(table)}. ${saving}`

@@ -1,14 +1,23 @@
 import { guarded } from '../../platform/notices.js'
 import { watchFetch } from '../fetch.js'
+import { watchMysql2 } from './mysql2.js'
+import { neonOverHttp } from './neon.js'
 import { watchPg } from './pg.js'
 import { watchPostgresJs } from './postgres-js.js'
 import { watchPrisma } from './prisma.js'
+import { watchRedis } from './redis.js'
+import { watchSqlite } from './sqlite.js'
+import { unobservedOverHttp, watchUnobserved } from './unobserved.js'
 
 const DRIVERS = {
   pg: watchPg,
   'postgres.js': watchPostgresJs,
   Prisma: watchPrisma,
-  fetch: watchFetch,
+  mysql2: watchMysql2,
+  SQLite: watchSqlite,
+  Redis: watchRedis,
+  'unobserved driver': watchUnobserved,
+  fetch: () => watchFetch([neonOverHttp, unobservedOverHttp]),
 }
 
 let watching = false

@@ -1,8 +1,9 @@
 import type { PoolUse } from '../../model/pool-use.js'
-import { idleNow, moment, now, type Moment } from '../../platform/clock.js'
+import { idleNow, moment, now } from '../../platform/clock.js'
 import { guarded, notice } from '../../platform/notices.js'
 import { parseStatement } from '../../sql/statement.js'
 import { captureStack } from '../call-site.js'
+import { whenConstructed } from '../emitters.js'
 import { whenLoaded, wrapMethod } from '../modules.js'
 import { observers } from '../observers.js'
 import { trackPool } from '../pools.js'
@@ -47,7 +48,7 @@ interface Config {
 }
 
 const databases = new WeakMap<Target, Database>()
-const lastEnded = new WeakMap<Client, Moment>()
+const patched = new WeakSet<object>()
 
 /** `Pool.query` is connecting for this query. */
 let connecting: LiveQuery | undefined
@@ -90,10 +91,8 @@ const begin = guarded(PART, (scope: Scope, target: Target, [first, second]: unkn
 const end = guarded(
   PART,
   (query: LiveQuery, client: Client | undefined, result: unknown, failed: boolean) => {
-    // A client runs one query at a time: this one began when the one before it ended.
-    if (client) query.notBefore(lastEnded.get(client))
-    const endedAt = query.end(rowsOf(result), failed)
-    if (client) lastEnded.set(client, endedAt)
+    if (client) query.endOn(client, rowsOf(result), failed)
+    else query.end(rowsOf(result), failed)
   },
 )
 
@@ -141,7 +140,12 @@ async function settled(query: LiveQuery, client: Client | undefined, pending: Pr
   }
 }
 
+function isNew(prototype: object): boolean {
+  return !patched.has(prototype) && Boolean(patched.add(prototype))
+}
+
 function patchClient(prototype: Client): void {
+  if (!isNew(prototype)) return
   const found = wrapMethod(prototype, 'query', (send) => {
     return function (this: Client, ...args) {
       const scope = handingOver ? undefined : liveScope()
@@ -175,6 +179,7 @@ function readPool(pool: Pool): PoolUse | undefined {
 }
 
 function patchPool(prototype: Pool): void {
+  if (!isNew(prototype)) return
   wrapMethod(prototype, 'query', (send) => {
     return function (this: Pool, ...args) {
       const scope = liveScope()
@@ -239,4 +244,11 @@ export function watchPg(): void {
     patchClient(exports.prototype),
   )
   whenLoaded(PART, /\/pg-pool\/index\.js$/, ({ exports }) => patchPool(exports.prototype))
+  // Copies that are bundled, as in Neon's WebSocket driver.
+  whenConstructed(PART, ['_pulseQueryQueue', 'query', 'connect'], (found) =>
+    patchClient(found as unknown as Client),
+  )
+  whenConstructed(PART, ['_pulseQueue', 'query', 'connect'], (found) =>
+    patchPool(found as unknown as Pool),
+  )
 }

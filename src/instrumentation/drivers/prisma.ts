@@ -1,5 +1,8 @@
-import { captureStack, type Operation } from '../call-site.js'
-import { liveScope, scopes } from '../scope.js'
+import { observe } from '../observers.js'
+import { inOperation } from '../operation.js'
+import type { LiveRequest } from '../request.js'
+import { liveScope } from '../scope.js'
+import { cannotObserve } from './unobserved.js'
 
 /** Prisma 6 and 7 look here for a tracing helper, before the unversioned name. */
 const GLOBALS = ['V6_PRISMA_INSTRUMENTATION', 'V7_PRISMA_INSTRUMENTATION']
@@ -29,16 +32,24 @@ const UNTRACED: TracingHelper = {
   runInChildSpan: (_span, run) => run(),
 }
 
-// Prisma batches its calls, which cuts every stack off from the caller, except the one taken here.
-async function traced(operation: Operation, result: unknown): Promise<unknown> {
-  try {
-    return await result
-  } finally {
-    if (operation.wanted.length > 0) {
-      const stack = captureStack()
-      for (const callSite of new Set(operation.wanted)) callSite.unshift(stack)
-    }
-  }
+/** Requests in a row in which Prisma worked and no statement was seen, before that is said. */
+const BLIND_REQUESTS = 3
+const users = new WeakSet<LiveRequest>()
+
+function watchForBlindness(): void {
+  let blind = 0
+  observe('The Prisma hook', {
+    finished(request, { queryCount, status }) {
+      if (!users.has(request) || (status ?? 500) >= 500) return
+      blind = queryCount > 0 ? 0 : blind + 1
+      if (blind === BLIND_REQUESTS) {
+        cannotObserve(
+          "Prisma's own engine",
+          'With a driver adapter, and in Prisma 6 `engineType = "client"`, it can.',
+        )
+      }
+    },
+  })
 }
 
 function helperAround(other: () => TracingHelper): TracingHelper {
@@ -50,9 +61,9 @@ function helperAround(other: () => TracingHelper): TracingHelper {
     runInChildSpan(span, run) {
       const scope = typeof span === 'object' && span.name === 'operation' ? liveScope() : undefined
       if (!scope) return other().runInChildSpan(span, run)
-      const operation: Operation = { orm: 'prisma', wanted: [] }
-      const result = scopes.run({ ...scope, operation }, () => other().runInChildSpan(span, run))
-      return traced(operation, result)
+      users.add(scope.request)
+      // Prisma batches its calls, which cuts every stack off from the caller.
+      return inOperation(scope, 'prisma', () => other().runInChildSpan(span, run))
     },
   }
 }
@@ -62,6 +73,7 @@ function helperAround(other: () => TracingHelper): TracingHelper {
  * Sentry and Prisma's own instrumentation write the same globals, so theirs are kept and called.
  */
 export function watchPrisma(): void {
+  watchForBlindness()
   const globals = globalThis as unknown as Record<string, Instrumentation | undefined>
   for (const name of GLOBALS) {
     let theirs = globals[name]

@@ -46,7 +46,7 @@ export const METRICS = {
     'level',
     'db.client.connection.count',
     '{connection}',
-    'Connections of pg pools',
+    'Connections of pg and mysql2 pools',
     [POOL, 'db.client.connection.state'],
   ),
   maxConnections: define(

@@ -1,0 +1,149 @@
+import { idleNow, now } from '../../platform/clock.js'
+import { guarded } from '../../platform/notices.js'
+import { parseStatement } from '../../sql/statement.js'
+import { whenConstructed } from '../emitters.js'
+import { wrapMethod } from '../modules.js'
+import { observers } from '../observers.js'
+import { inOperation } from '../operation.js'
+import { trackPool } from '../pools.js'
+import { LiveQuery, recordPoolWait } from '../query.js'
+import { liveScope, scopes, type Scope } from '../scope.js'
+
+const PART = 'The mysql2 driver hook'
+const SENDERS = ['query', 'execute'] as const
+
+type Callback = (error?: unknown, ...rest: unknown[]) => unknown
+type Senders = Record<(typeof SENDERS)[number], (...args: unknown[]) => unknown>
+
+interface Connection extends Senders {
+  config: { host?: string; port?: number; socketPath?: string; database?: string }
+}
+
+interface Pool {
+  config: { connectionLimit: number }
+  _closed: boolean
+  _allConnections: { length: number }
+  _freeConnections: { length: number }
+  _connectionQueue: { length: number }
+  getConnection(this: Pool, callback: Callback): unknown
+}
+
+/** Options, or the command that a pool has made of them. */
+interface Command {
+  sql?: unknown
+  values?: unknown
+  onResult?: Callback
+}
+
+const begin = guarded(PART, (scope: Scope, connection: Connection, args: unknown[]) => {
+  const [first, second] = args
+  const command: Command = typeof first === 'string' ? { sql: first } : (first ?? {})
+  if (typeof command.sql !== 'string') return
+  const { host, port, socketPath, database } = connection.config
+  const query = new LiveQuery(scope)
+  query.describe(
+    { driver: 'mysql2', system: 'mysql', id: `${socketPath ?? host}:${port}/${database}` },
+    parseStatement(command.sql, 'mysql'),
+    second === undefined || typeof second === 'function' ? command.values : second,
+  )
+  query.noteCaller()
+
+  const end = guarded(PART, (error: unknown, result: unknown) => {
+    const rows = Array.isArray(result)
+      ? result.length
+      : (result as { affectedRows?: number } | undefined)?.affectedRows
+    query.endOn(connection, rows ?? 0, Boolean(error))
+    if (scope.operation) query.noteCaller()
+  })
+  const followed = (callback: Callback): Callback =>
+    function (this: unknown, ...outcome) {
+      end(outcome[0], outcome[1])
+      // mysql2 calls back from its socket, in the scope of whichever request opened the connection.
+      return scopes.run(scope, () => callback.apply(this, outcome))
+    }
+  const index = args.findLastIndex((arg) => typeof arg === 'function')
+  if (index > 0) args[index] = followed(args[index] as Callback)
+  else if (command.onResult) command.onResult = followed(command.onResult)
+  // The app reads a stream at its own pace, so it is counted but not timed.
+  else query.end(0, false)
+  return query
+})
+
+function patchConnection(prototype: Connection): void {
+  for (const name of SENDERS) {
+    wrapMethod(prototype, name, (send) => {
+      return function (this: Connection, ...args) {
+        const scope = liveScope()
+        const query = scope && begin(scope, this, args)
+        try {
+          return send.apply(this, args)
+        } catch (error) {
+          query?.end(0, true)
+          throw error
+        }
+      }
+    })
+  }
+}
+
+function readPool({
+  _closed,
+  _allConnections: all,
+  _freeConnections: free,
+  _connectionQueue: queue,
+  config,
+}: Pool) {
+  return _closed
+    ? undefined
+    : {
+        system: 'mysql',
+        max: config.connectionLimit,
+        used: all.length - free.length,
+        idle: free.length,
+        waiting: queue.length,
+      }
+}
+
+function patchPool(prototype: Pool): void {
+  wrapMethod(prototype, 'getConnection', (connect) => {
+    return function (this: Pool, callback) {
+      trackPool(this, readPool)
+      const scope = liveScope()
+      if (!scope || typeof callback !== 'function') return connect.call(this, callback)
+      const { max = 0, used = 0, idle } = readPool(this) ?? {}
+      const [startedAt, idleSince] = [now(), idleNow()]
+      // A waiting callback runs in the scope of whichever request releases a connection.
+      return connect.call(this, (...outcome) => {
+        if (max > 0 && used >= max) recordPoolWait(scope, idleSince, idleNow(), max)
+        else if (idle === 0) for (const hook of observers.connected) hook(startedAt, now())
+        return scopes.run(scope, callback, ...outcome)
+      })
+    }
+  })
+}
+
+function patchPromiseWrapper(prototype: Senders): void {
+  for (const name of SENDERS) {
+    wrapMethod(prototype, name, (send) => {
+      return function (this: { Promise?: unknown }, ...args) {
+        const scope = this.Promise === Promise ? liveScope() : undefined
+        const run = (): unknown => send.apply(this, args)
+        return scope && !scope.operation ? inOperation(scope, undefined, run) : run()
+      }
+    })
+  }
+}
+
+/** mysql2 3, and with it Drizzle and Kysely. */
+export function watchMysql2(): void {
+  whenConstructed(PART, ['query', 'execute', 'addCommand'], (found) =>
+    patchConnection(found as unknown as Connection),
+  )
+  whenConstructed(PART, ['getConnection', 'execute', '_removeConnection'], (found) =>
+    patchPool(found as unknown as Pool),
+  )
+  whenConstructed(PART, ['query', 'execute', 'escapeId', 'format'], (found) => {
+    if (!('addCommand' in found || '_removeConnection' in found))
+      patchPromiseWrapper(found as Senders)
+  })
+}

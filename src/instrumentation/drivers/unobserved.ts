@@ -1,0 +1,43 @@
+// Drivers that are recognised but not followed. Each is named once, so that silence means health.
+import { notice } from '../../platform/notices.js'
+import { whenConstructed } from '../emitters.js'
+import { headerOf, type FetchDriver } from '../fetch.js'
+import { whenLoaded } from '../modules.js'
+
+const PART = 'Recognising drivers'
+
+const BY_FILE = {
+  MongoDB: /\/mongodb\/lib\/mongo_client\.js$/,
+  sqlite3: /\/sqlite3\/lib\/sqlite3\.js$/,
+}
+
+const BY_METHODS: Record<string, [string, ...string[]]> = {
+  'The mysql package': ['query', '_implyConnect'],
+  'The mariadb package': ['query', 'batch', 'importFile'],
+  'SQL Server': ['execSql', 'callProcedure'],
+}
+
+const BY_URL = {
+  PlanetScale: /\/psdb\.v1alpha1\.Database\//,
+  'libsql over HTTP': /\/v[23](-protobuf)?\/pipeline$/,
+}
+
+export function cannotObserve(driver: string, more = ''): void {
+  notice(`${driver} cannot be observed, so its queries are not checked. ${more}`.trim())
+}
+
+/** Leaves every call to be counted as the fetch that it is. */
+export const unobservedOverHttp: FetchDriver = (_scope, input, init) => {
+  const url = typeof input === 'object' && 'url' in input ? input.url : String(input)
+  for (const [driver, pattern] of Object.entries(BY_URL))
+    if (pattern.test(url)) cannotObserve(driver)
+  if (headerOf(init, 'upstash-telemetry-sdk')?.includes('redis')) cannotObserve('Upstash Redis')
+  return undefined
+}
+
+export function watchUnobserved(): void {
+  for (const [driver, file] of Object.entries(BY_FILE))
+    whenLoaded(PART, file, () => cannotObserve(driver))
+  for (const [driver, methods] of Object.entries(BY_METHODS))
+    whenConstructed(PART, methods, () => cannotObserve(driver))
+}

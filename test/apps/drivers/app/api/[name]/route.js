@@ -1,0 +1,12 @@
+import * as cases from '../../../lib/cases.js'
+
+export async function GET(request, { params }) {
+  const { name } = await params
+  const size = Number(request.nextUrl.searchParams.get('size'))
+  const ids = Array.from({ length: size }, (_, index) => index + 1)
+  try {
+    return Response.json({ value: await cases[name](ids) })
+  } catch ({ name: error, code, message }) {
+    return Response.json({ error, code, message })
+  }
+}

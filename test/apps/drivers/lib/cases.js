@@ -1,0 +1,78 @@
+import { eq } from 'drizzle-orm'
+import { int, mysqlTable } from 'drizzle-orm/mysql-core'
+import { client } from './clients.js'
+
+const users = mysqlTable('users', { id: int() })
+const ONE = 'SELECT name FROM users WHERE id = ?'
+
+async function each(ids, ask) {
+  const answers = []
+  for (const id of ids) answers.push(await ask(id))
+  return answers
+}
+const loop = (ask) => (ids) => each(ids, ask)
+
+export const mysqlQuery = loop(async (id) => (await client('mysql').query(ONE, [id]))[0])
+export const mysqlExecute = loop(async (id) => (await client('mysql').execute(ONE, [id]))[0])
+export const mysqlOld = loop(async (id) => (await client('oldMysql').query(ONE, [id]))[0])
+export const mysqlDrizzle = loop(
+  async (id) => await client('drizzle').select().from(users).where(eq(users.id, id)),
+)
+export const mysqlCallbacks = loop(
+  (id) => new Promise((done) => client('mysqlCallbacks').query(ONE, [id], (_, rows) => done(rows))),
+)
+export const sqlite = loop((id) => client('sqlite').prepare(ONE).get(id))
+export const libsql = loop(
+  async (id) => (await (await client('libsql')).execute({ sql: ONE, args: [id] })).rows,
+)
+export const ioredis = loop((id) => client('ioredis').get(`hunter2:${id}`))
+export const ioredis5 = loop((id) => client('ioredis5').get(`hunter2:${id}`))
+export const redis = loop(async (id) => await (await client('redis')).get(`hunter2:${id}`))
+export const neon = loop(
+  async (id) => await client('neon')`SELECT name FROM users WHERE id = ${id}`,
+)
+export const neonPool = loop(
+  async (id) => (await client('neonPool').query('SELECT name FROM users WHERE id = $1', [id])).rows,
+)
+export const kysely = loop(
+  async (id) =>
+    await client('kysely').selectFrom('users').selectAll().where('id', '=', id).execute(),
+)
+export const prisma6 = loop(async (id) => await client('prisma').user.findFirst({ where: { id } }))
+
+export const mysqlList = async (ids) =>
+  (await client('mysql').query('SELECT name FROM users WHERE id IN (?)', [ids]))[0]
+export const mysqlStream = () =>
+  client('mysqlCallbacks').query('SELECT * FROM users').stream().toArray()
+export const sqliteIterator = () => [...client('sqlite').prepare('SELECT * FROM users').iterate()]
+export const ioredisPipeline = (ids) =>
+  client('ioredis')
+    .pipeline(ids.map((id) => ['get', `a:${id}`]))
+    .exec()
+export const redisAtOnce = (ids) =>
+  Promise.all(ids.map(async (id) => (await client('redis')).get(`a:${id}`)))
+export const redisUnrelated = () =>
+  each(['flags', 'menu', 'rates', 'motd', 'theme'], (key) => client('ioredis').get(key))
+export const neonBatch = (ids) =>
+  client('neon').transaction((sql) => ids.map((id) => sql`SELECT ${id}::int AS id`))
+export const prisma6Batched = (ids) =>
+  Promise.all(ids.map((id) => client('prisma').user.findUnique({ where: { id } })))
+
+export const mysqlError = () => client('mysql').execute('SELECT nothing')
+export const sqliteError = () => client('sqlite').prepare(ONE).get()
+export const ioredisError = () => client('ioredis').call('NOTHING')
+export const redisError = async () => (await client('redis')).sendCommand(['NOTHING'])
+export const sqliteSlow = () =>
+  client('sqlite')
+    .prepare(
+      'WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n LIMIT 3000000) SELECT count(*) FROM n',
+    )
+    .get()
+
+export async function unobserved() {
+  const { MongoClient } = await import('mongodb')
+  const { createClient } = await import('redis4')
+  const { connect } = await import('@planetscale/database')
+  const asking = connect({ url: process.env.NEON_URL.replace('//', '//a:b@') }).execute('SELECT 1')
+  return [typeof MongoClient, createClient().isOpen, await asking.catch(() => 'refused')]
+}

@@ -1,0 +1,171 @@
+import { execSync } from 'node:child_process'
+import { existsSync } from 'node:fs'
+import { join } from 'node:path'
+import { afterAll, beforeAll, expect, test } from 'vitest'
+import { checkout, prepareSandbox } from '../../scripts/sandbox.js'
+import { createApp, runNode, type App, type Server } from '../harness/app.js'
+import { startDatabase, type Database } from '../harness/database.js'
+import { entriesIn, recorded } from '../harness/journal.js'
+import { startMariadb, startNeon, startRedis } from '../harness/servers.js'
+
+const USERS = "CREATE TABLE users (id int, name text); INSERT INTO users VALUES (1, 'a'), (2, 'b')"
+const stops: (() => unknown)[] = []
+let app: App
+let server: Server
+let bare: Server
+let journal: string
+let postgres: Database
+let counters: Record<string, () => number>
+
+const kept = <T extends { stop(): unknown }>(running: T) => (
+  stops.unshift(() => running.stop()),
+  running
+)
+
+beforeAll(async () => {
+  const home = prepareSandbox('drivers', join(checkout, 'test/apps/drivers-dependencies'))
+  if (!existsSync(join(home, 'node_modules/better-sqlite3/build/Release/better_sqlite3.node'))) {
+    // Unoptimised, SQLite compiles in a fraction of the time.
+    execSync('npm run install', {
+      cwd: join(home, 'node_modules/better-sqlite3'),
+      env: { ...process.env, CFLAGS: '-O0', CXXFLAGS: '-O0' },
+      stdio: 'pipe',
+    })
+  }
+  app = createApp('drivers', {}, { home })
+  stops.unshift(app.remove)
+  const engine = process.execPath
+  const generated = await runNode(
+    app.dir,
+    [join(home, 'node_modules/prisma/build/index.js'), 'generate'],
+    { PRISMA_SCHEMA_ENGINE_BINARY: engine, PRISMA_QUERY_ENGINE_LIBRARY: engine },
+  )
+  expect(generated.code, generated.output).toBe(0)
+
+  postgres = kept(await startDatabase(USERS))
+  const [mariadb, redis, neon] = [
+    kept(await startMariadb(USERS)),
+    kept(await startRedis()),
+    kept(await startNeon(postgres.url)),
+  ]
+  journal = join(app.dir, '.journal')
+  const env = {
+    DATABASE_URL: postgres.url,
+    MYSQL_URL: mariadb.url,
+    REDIS_URL: redis.url,
+    NEON_URL: neon.url,
+  }
+  await app.build({ env })
+  const rules = { 'slow-query': { thresholdMs: 100 }, 'pool-saturation': 'off' }
+  server = kept(
+    await app.start({
+      env: { ...env, NEXT_CHECKUP_DIR: journal, OPTIONS: JSON.stringify({ rules }) },
+    }),
+  )
+  bare = kept(await app.start({ env: { ...env, NEXT_CHECKUP: 'off' } }))
+  counters = {
+    mariadb: mariadb.count,
+    redis: redis.count,
+    sqlite: () => server.output().match(/sqlite ran/g)?.length ?? 0,
+  }
+})
+
+afterAll(async () => {
+  for (const stop of stops) await stop()
+})
+
+const ask = (name: string, size = 6) => recorded(server, journal, `/api/${name}?size=${size}`)
+const loopsOf = ({ findings }: { findings: any[] }) =>
+  findings.filter(({ rule }) => rule === 'n-plus-one-query')
+
+/** How many statements the database itself saw during `action`. */
+async function countDuring(source: string, action: () => Promise<unknown>) {
+  if (source === 'postgres') return (await postgres.statementsDuring(action)).length
+  const before = counters[source]?.()
+  await action()
+  return before === undefined ? undefined : counters[source]!() - before
+}
+
+test.each([
+  ['mysqlQuery', 'mariadb', 'WHERE id IN'],
+  ['mysqlExecute', 'mariadb', 'WHERE id IN'],
+  ['mysqlOld', 'mariadb', 'WHERE id IN'],
+  ['mysqlCallbacks', 'mariadb', 'WHERE id IN'],
+  ['mysqlDrizzle', 'mariadb', 'inArray()'],
+  ['sqlite', 'sqlite', 'WHERE id IN'],
+  ['libsql', 'no log', 'WHERE id IN'],
+  ['ioredis', 'redis', 'MGET'],
+  ['ioredis5', 'redis', 'MGET'],
+  ['redis', 'redis', 'MGET'],
+  ['neon', 'postgres', 'ANY($1)'],
+  ['neonPool', 'postgres', 'ANY($1)'],
+  ['kysely', 'postgres', "'in', ids"],
+  ['prisma6', 'postgres', 'in: ids'],
+])(
+  '%s: 20 concurrent requests each get their own queries, and loops their line',
+  async (name, source, advice) => {
+    await ask(name, 1)
+    const sizes = Array.from({ length: 20 }, (_, index) => (index % 8) + 1)
+    let answers: Awaited<ReturnType<typeof ask>>[] = []
+    const seen = await countDuring(
+      source,
+      async () => (answers = await Promise.all(sizes.map((size) => ask(name, size)))),
+    )
+
+    expect(answers.map(({ record }) => record.queryCount)).toEqual(sizes)
+    if (source !== 'no log') expect(seen).toBe(sizes.reduce((sum, size) => sum + size))
+    expect(answers.map((answer) => loopsOf(answer).length)).toEqual(
+      sizes.map((size) => (size >= 5 ? 1 : 0)),
+    )
+    const [loop] = loopsOf(answers[7]!)
+    const first = app.lineOf('lib/cases.js', `const ${name} =`)
+    expect(loop.location).toMatchObject({
+      file: 'lib/cases.js',
+      line: expect.toSatisfy((line: number) => line >= first && line <= first + 3),
+    })
+    expect(loop.fix).toContain(advice)
+    expect(answers[7]!.text).toBe((await bare.visit(`/api/${name}?size=8`)).text)
+    expect(JSON.parse(answers[7]!.text).value).toHaveLength(8)
+  },
+)
+
+test.each([
+  'mysqlList',
+  'mysqlStream',
+  'sqliteIterator',
+  'ioredisPipeline',
+  'redisAtOnce',
+  'redisUnrelated',
+  'neonBatch',
+  'prisma6Batched',
+])('%s is counted, is no loop, and answers as without the agent', async (name) => {
+  const answer = await ask(name)
+  expect(answer.record.queryCount).toBeGreaterThan(0)
+  expect(loopsOf(answer)).toEqual([])
+  expect(JSON.parse(answer.text)).toHaveProperty('value')
+  expect(answer.text).toBe((await bare.visit(`/api/${name}?size=6`)).text)
+})
+
+test.each(['mysqlError', 'sqliteError', 'ioredisError', 'redisError'])(
+  '%s fails as without the agent',
+  async (name) => {
+    const { text, record } = await ask(name)
+    expect(record.queries).toMatchObject([{ failures: 1 }])
+    expect(text).toBe((await bare.visit(`/api/${name}`)).text)
+  },
+)
+
+test('a slow query is found in a driver that blocks', async () => {
+  expect((await ask('sqliteSlow')).findings).toMatchObject([
+    { rule: 'slow-query', location: { file: 'lib/cases.js' } },
+  ])
+})
+
+test('each driver that cannot be observed gets one notice, and no Redis key is stored', async () => {
+  for (const _ of [1, 2]) await ask('unobserved')
+  const named = [...server.output().matchAll(/"msg":"(.*) cannot be observed/g)].map(
+    (match) => match[1],
+  )
+  expect(named.sort()).toEqual(['MongoDB', 'PlanetScale', 'node-redis 4'])
+  expect(JSON.stringify(entriesIn(journal))).not.toContain('hunter2')
+})
