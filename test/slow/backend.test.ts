@@ -83,7 +83,8 @@ const between = (low: number, high: number) =>
 
 const EXPECTED: Record<string, object[]> = {
   Requests: [{ '': 5 }],
-  Findings: [{ '': between(4, 5) }],
+  // Three loops, the cron budget, and three extra copies of the pool.
+  Findings: [{ '': 7 }],
   'Cold starts': [{ '': 2 }],
   'Failed cron runs': [{ '': 0 }],
   'Findings by rule and route': [

@@ -1,0 +1,108 @@
+// The one app, with each agent in turn.
+import { cpSync, mkdirSync, rmSync, writeFileSync } from 'node:fs'
+import { get } from 'node:http'
+import { dirname, join } from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { freePort, launch, until } from '../../scripts/processes.js'
+import { checkout, prepareSandbox } from '../../scripts/sandbox.js'
+
+export const SCHEMA = `
+  CREATE TABLE users AS SELECT id, 'User ' || id AS name FROM generate_series(1, 20) id;
+  CREATE TABLE posts AS SELECT id, id AS author_id, 'Post ' || id AS title FROM generate_series(1, 20) id`
+
+const onNode = (body) =>
+  `export async function register() {\n  if (process.env.NEXT_RUNTIME === 'nodejs') {\n${body}\n  }\n}\n`
+const PG = "const { PgInstrumentation } = await import('@opentelemetry/instrumentation-pg')"
+
+export const AGENTS = {
+  bare: {},
+  'next-checkup': {
+    'instrumentation.js':
+      "import { registerCheckup } from 'next-checkup'\nexport const register = () => registerCheckup()\nexport { onRequestError } from 'next-checkup'",
+    'next.config.mjs':
+      "import { withCheckup } from 'next-checkup/config'\nexport default withCheckup({})",
+  },
+  'sdk-node': {
+    'instrumentation.js': onNode(`${PG}
+      const { NodeSDK } = await import('@opentelemetry/sdk-node')
+      const { OTLPTraceExporter } = await import('@opentelemetry/exporter-trace-otlp-proto')
+      new NodeSDK({ traceExporter: new OTLPTraceExporter(), instrumentations: [new PgInstrumentation()] }).start()`),
+  },
+  '@vercel/otel': {
+    'instrumentation.js': onNode(`${PG}
+      const { registerOTel } = await import('@vercel/otel')
+      registerOTel({ instrumentations: ['auto', new PgInstrumentation()] })`),
+  },
+  '@sentry/nextjs': {
+    'instrumentation.js': onNode(`const Sentry = await import('@sentry/nextjs')
+      Sentry.init({ dsn: process.env.OTEL_EXPORTER_OTLP_ENDPOINT.replace('//', '//key@') + '/1', tracesSampleRate: 1 })`),
+  },
+}
+
+let home
+const sandbox = () => (home ??= prepareSandbox('bench', join(checkout, 'bench')))
+export const nextBin = () => join(sandbox(), 'node_modules/next/dist/bin/next')
+
+export function writeFiles(dir, files) {
+  for (const [file, text] of Object.entries(files)) {
+    mkdirSync(dirname(join(dir, file)), { recursive: true })
+    writeFileSync(join(dir, file), text)
+  }
+}
+
+/** Returns the folder of a fresh copy. */
+export function createApp(agent, files = {}) {
+  const dir = join(sandbox(), 'apps', agent.replace(/\W/g, ''))
+  rmSync(dir, { recursive: true, force: true })
+  cpSync(join(checkout, 'bench/app'), dir, { recursive: true })
+  writeFiles(dir, {
+    'package.json': '{}',
+    'next.config.mjs': 'export default {}',
+    ...AGENTS[agent],
+    ...files,
+  })
+  return dir
+}
+
+export async function build(cwd) {
+  const child = launch(process.execPath, [nextBin(), 'build'], { cwd })
+  if ((await child.exited) !== 0) throw new Error(child.output())
+}
+
+/** Resolves at the first answer for `path`, with how long that took from the spawn. */
+export async function start(cwd, { command = 'start', path = '/api/one', env, flags = [] }) {
+  const port = await freePort()
+  const visit = (url) =>
+    new Promise((resolve, reject) => {
+      get({ host: '127.0.0.1', port, path: url }, (response) => {
+        response
+          .resume()
+          .on('end', () =>
+            response.statusCode === 200
+              ? resolve(true)
+              : reject(new Error(`${url}: ${response.statusCode}`)),
+          )
+      }).on('error', (error) => (error.code === 'ECONNREFUSED' ? resolve(false) : reject(error)))
+    })
+  const preload = ['--expose-gc', '--require', join(import.meta.dirname, 'probe.cjs'), ...flags]
+  const spawnedAt = performance.now()
+  const child = launch(
+    process.execPath,
+    [...preload, nextBin(), command, '-H', '127.0.0.1', '-p', port],
+    { cwd, env },
+  )
+  while (!(await visit(path))) {
+    if (!child.isRunning()) throw new Error(child.output())
+    await sleep(5)
+  }
+  const firstResponseMs = performance.now() - spawnedAt
+
+  async function probe() {
+    const from = child.stdout().length
+    process.kill(child.pid, 'SIGUSR2')
+    return JSON.parse(
+      await until(() => /probe (.*)\n/.exec(child.stdout().slice(from))?.[1], 'the probe'),
+    )
+  }
+  return { ...child, visit, probe, firstResponseMs }
+}

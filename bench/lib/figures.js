@@ -1,0 +1,20 @@
+export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1]
+
+/** The median of each round's own ratio, which cancels what the machine did in that round. */
+export const pairedRatio = (values, bare) =>
+  median(values.map((value, round) => value / bare[round]))
+
+/** Measures each subject once a round, starting with another each time. */
+export async function inTurns(rounds, subjects, measure) {
+  const names = Object.keys(subjects)
+  const results = Object.fromEntries(names.map((name) => [name, []]))
+  for (let round = 0; round < rounds; round++) {
+    for (const index of names.keys()) {
+      const name = names[(index + round) % names.length]
+      results[name].push(await measure(subjects[name]))
+    }
+  }
+  return results
+}
+
+export const rounded = (value, digits = 2) => Number(value.toFixed(digits))
