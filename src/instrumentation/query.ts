@@ -106,8 +106,9 @@ export class LiveQuery {
   noteCaller(): void {
     if (!this.wantsStack || !this.group) return
     const { callSite } = this.group.repeats
-    const { operation } = this.scope
+    const { operation, caller } = this.scope
     if (operation) operation.wanted.push(callSite)
+    else if (caller) callSite.unshift(caller)
     else if (!this.ended) callSite.unshift(captureStack())
     else callSite.splice(Math.min(callSite.length, 1), 0, captureStack())
   }

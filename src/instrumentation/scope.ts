@@ -9,6 +9,8 @@ export interface Scope {
   ignored?: boolean
   /** Inside a call to an ORM that tells us of its calls. */
   operation?: Operation
+  /** The stack of a call whose query is sent later, from a callback. */
+  caller?: Error
 }
 
 // Next.js bundles this module once for each layer. All copies must share one storage.

@@ -98,7 +98,7 @@ test.each([
   ['ioredis5', 'redis', 'MGET'],
   ['redis', 'redis', 'MGET'],
   ['neon', 'postgres', 'ANY($1)'],
-  ['neonPool', 'postgres', 'ANY($1)'],
+  ['bundledPg', 'postgres', 'ANY($1)'],
   ['kysely', 'postgres', "'in', ids"],
   ['prisma6', 'postgres', 'in: ids'],
 ])(
@@ -166,6 +166,11 @@ test('each driver that cannot be observed gets one notice, and no Redis key is s
   const named = [...server.output().matchAll(/"msg":"(.*) cannot be observed/g)].map(
     (match) => match[1],
   )
-  expect(named.sort()).toEqual(['MongoDB', 'PlanetScale', 'node-redis 4'])
+  expect(named.sort()).toEqual([
+    'MongoDB',
+    "Neon's WebSocket driver",
+    'PlanetScale',
+    'node-redis 4',
+  ])
   expect(JSON.stringify(entriesIn(journal))).not.toContain('hunter2')
 })

@@ -1,6 +1,7 @@
 import { idleNow, now } from '../../platform/clock.js'
 import { guarded } from '../../platform/notices.js'
 import { parseStatement } from '../../sql/statement.js'
+import { captureStack } from '../call-site.js'
 import { whenConstructed } from '../emitters.js'
 import { wrapMethod } from '../modules.js'
 import { observers } from '../observers.js'
@@ -10,6 +11,7 @@ import { LiveQuery, recordPoolWait } from '../query.js'
 import { liveScope, scopes, type Scope } from '../scope.js'
 
 const PART = 'The mysql2 driver hook'
+const MAX_EAGER_STACKS = 50
 const SENDERS = ['query', 'execute'] as const
 
 type Callback = (error?: unknown, ...rest: unknown[]) => unknown
@@ -19,7 +21,7 @@ interface Connection extends Senders {
   config: { host?: string; port?: number; socketPath?: string; database?: string }
 }
 
-interface Pool {
+interface Pool extends Senders {
   config: { connectionLimit: number }
   _closed: boolean
   _allConnections: { length: number }
@@ -59,7 +61,7 @@ const begin = guarded(PART, (scope: Scope, connection: Connection, args: unknown
     function (this: unknown, ...outcome) {
       end(outcome[0], outcome[1])
       // mysql2 calls back from its socket, in the scope of whichever request opened the connection.
-      return scopes.run(scope, () => callback.apply(this, outcome))
+      return scopes.run({ ...scope, caller: undefined }, () => callback.apply(this, outcome))
     }
   const index = args.findLastIndex((arg) => typeof arg === 'function')
   if (index > 0) args[index] = followed(args[index] as Callback)
@@ -105,6 +107,17 @@ function readPool({
 }
 
 function patchPool(prototype: Pool): void {
+  for (const name of SENDERS) {
+    wrapMethod(prototype, name, (send) => {
+      return function (this: Pool, ...args) {
+        const scope = liveScope()
+        const earlier = scope && !scope.operation ? scope.request.queries.count : 0
+        // Whether it repeats shows only once it has a connection, when the caller is gone.
+        if (earlier === 0 || earlier > MAX_EAGER_STACKS) return send.apply(this, args)
+        return scopes.run({ ...scope!, caller: captureStack() }, () => send.apply(this, args))
+      }
+    })
+  }
   wrapMethod(prototype, 'getConnection', (connect) => {
     return function (this: Pool, callback) {
       trackPool(this, readPool)

@@ -244,7 +244,7 @@ export function watchPg(): void {
     patchClient(exports.prototype),
   )
   whenLoaded(PART, /\/pg-pool\/index\.js$/, ({ exports }) => patchPool(exports.prototype))
-  // Copies that are bundled, as in Neon's WebSocket driver.
+  // Next.js bundles pg where it cannot be left external.
   whenConstructed(PART, ['_pulseQueryQueue', 'query', 'connect'], (found) =>
     patchClient(found as unknown as Client),
   )

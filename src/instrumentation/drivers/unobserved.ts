@@ -1,5 +1,5 @@
 // Drivers that are recognised but not followed. Each is named once, so that silence means health.
-import { notice } from '../../platform/notices.js'
+import { guarded, notice } from '../../platform/notices.js'
 import { whenConstructed } from '../emitters.js'
 import { headerOf, type FetchDriver } from '../fetch.js'
 import { whenLoaded } from '../modules.js'
@@ -35,7 +35,23 @@ export const unobservedOverHttp: FetchDriver = (_scope, input, init) => {
   return undefined
 }
 
+/** Neon's Pool and Client open a WebSocket at `/v2`, through the `ws` package or Node's own. */
+function watchNeonSockets(): void {
+  const { subscribe } = process.getBuiltinModule('node:diagnostics_channel')
+  const look = guarded(PART, (message: unknown) => {
+    const { request } = message as {
+      request: { path: string; upgrade?: unknown; getHeader?(name: string): unknown }
+    }
+    if (request.path === '/v2' && (request.getHeader?.('upgrade') ?? request.upgrade)) {
+      cannotObserve("Neon's WebSocket driver", 'Its neon() function can, as can pg.')
+    }
+  })
+  for (const channel of ['http.client.request.start', 'undici:request:create'])
+    subscribe(channel, look)
+}
+
 export function watchUnobserved(): void {
+  watchNeonSockets()
   for (const [driver, file] of Object.entries(BY_FILE))
     whenLoaded(PART, file, () => cannotObserve(driver))
   for (const [driver, methods] of Object.entries(BY_METHODS))

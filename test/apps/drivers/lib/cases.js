@@ -31,8 +31,9 @@ export const redis = loop(async (id) => await (await client('redis')).get(`hunte
 export const neon = loop(
   async (id) => await client('neon')`SELECT name FROM users WHERE id = ${id}`,
 )
-export const neonPool = loop(
-  async (id) => (await client('neonPool').query('SELECT name FROM users WHERE id = $1', [id])).rows,
+export const bundledPg = loop(
+  async (id) =>
+    (await client('bundledPg').query('SELECT name FROM users WHERE id = $1', [id])).rows,
 )
 export const kysely = loop(
   async (id) =>
@@ -74,5 +75,13 @@ export async function unobserved() {
   const { createClient } = await import('redis4')
   const { connect } = await import('@planetscale/database')
   const asking = connect({ url: process.env.NEON_URL.replace('//', '//a:b@') }).execute('SELECT 1')
+  const { Client, neonConfig } = await import('@neondatabase/serverless')
+  const { WebSocket } = await import('ws')
+  const wsProxy = () => `${new URL(process.env.NEON_URL).host}/v2`
+  Object.assign(neonConfig, { wsProxy, useSecureWebSocket: false, webSocketConstructor: WebSocket })
+  await new Client(process.env.DATABASE_URL)
+    .on('error', () => {})
+    .connect()
+    .catch(() => {})
   return [typeof MongoClient, createClient().isOpen, await asking.catch(() => 'refused')]
 }

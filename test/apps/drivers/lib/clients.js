@@ -1,6 +1,5 @@
-import { connect } from 'node:net'
 import { createClient as createLibsql } from '@libsql/client'
-import { neon, neonConfig, Pool as NeonPool } from '@neondatabase/serverless'
+import { neon, neonConfig } from '@neondatabase/serverless'
 import { PrismaPg } from '@prisma/adapter-pg'
 import Sqlite from 'better-sqlite3'
 import { drizzle } from 'drizzle-orm/mysql2'
@@ -11,6 +10,7 @@ import mysql from 'mysql2'
 import oldMysql from 'mysql2-old/promise'
 import { singleton } from 'next-checkup'
 import { Pool } from 'pg'
+import { Pool as BundledPool } from 'pg-bundled'
 import { createClient } from 'redis'
 import { PrismaClient } from '../generated/client.ts'
 
@@ -18,21 +18,7 @@ const { DATABASE_URL, MYSQL_URL, REDIS_URL, NEON_URL } = process.env
 const USERS = "CREATE TABLE users (id int, name text); INSERT INTO users VALUES (1, 'a'), (2, 'b')"
 const postgres = { connectionString: DATABASE_URL, max: 2 }
 
-/** Stands in for Neon's WebSocket proxy, which passes Postgres's own protocol through. */
-class Tunnel extends EventTarget {
-  socket = connect(new URL(DATABASE_URL).port, '127.0.0.1')
-    .on('connect', () => this.dispatchEvent(new Event('open')))
-    .on('data', (bytes) =>
-      this.dispatchEvent(new MessageEvent('message', { data: new Uint8Array(bytes).buffer })),
-    )
-  send = (bytes) => this.socket.write(bytes)
-  close = () => this.socket.end()
-}
-Object.assign(neonConfig, {
-  fetchEndpoint: NEON_URL,
-  webSocketConstructor: Tunnel,
-  pipelineConnect: false,
-})
+neonConfig.fetchEndpoint = NEON_URL
 
 const makers = {
   mysqlCallbacks: () => mysql.createPool({ uri: MYSQL_URL, connectionLimit: 2 }),
@@ -50,7 +36,7 @@ const makers = {
   ioredis5: () => new Redis5(REDIS_URL),
   redis: () => createClient({ url: REDIS_URL }).connect(),
   neon: () => neon(DATABASE_URL),
-  neonPool: () => new NeonPool(postgres),
+  bundledPg: () => new BundledPool(postgres),
   kysely: () => new Kysely({ dialect: new PostgresDialect({ pool: new Pool(postgres) }) }),
   prisma: () => new PrismaClient({ adapter: new PrismaPg(postgres) }),
 }
