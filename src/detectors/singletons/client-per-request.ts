@@ -27,7 +27,7 @@ export async function GET() {
       subject: name,
       count: constructions,
       location,
-      fix: `make it once, with ${singletonCall(name)} from next-checkup, or close it before the request ends.`,
+      fix: `make it once, with ${singletonCall(name, location?.file)} from next-checkup, or close it before the request ends.`,
     }
   },
 })

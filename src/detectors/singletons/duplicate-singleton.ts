@@ -54,7 +54,7 @@ export const duplicateSingleton = defineRule({
       location: record.location,
       route: undefined,
       details,
-      fix: `keep one per process with ${singletonCall(name)} from next-checkup${record.cause === 'race' ? ', which shares the promise' : ', or on globalThis in every environment'}.`,
+      fix: `keep one per process with ${singletonCall(name, record.location?.file)} from next-checkup${record.cause === 'race' ? ', which shares the promise' : ', or on globalThis in every environment'}.`,
     }
   },
 })

@@ -40,7 +40,7 @@ export const clientPerRequest = defineSourceRule({
         message: `${name} is constructed in every request, and not closed`,
         subject: name,
         at: node,
-        fix: `make it once, with ${singletonCall(name)} from next-checkup, or close it before the request ends.`,
+        fix: `make it once, with ${singletonCall(name, file.path)} from next-checkup, or close it before the request ends.`,
       }
     }
   },

@@ -31,7 +31,7 @@ export const unguardedClient = defineSourceRule({
         message: `${name} is constructed each time that this module runs`,
         subject: name,
         at: node,
-        fix: `keep one per process with ${singletonCall(name)} from next-checkup.`,
+        fix: `keep one per process with ${singletonCall(name, file.path)} from next-checkup.`,
       }
     }
   },

@@ -1,4 +1,6 @@
-import * as cases from '../../../lib/cases.js'
+import * as exported from '../../../lib/cases.js'
+
+const cases = { ...exported }
 
 export async function GET(request, { params }) {
   const { name } = await params
