@@ -1,3 +1,4 @@
+import type { IgnoreTest } from '../detectors/ignoring.js'
 import type { Locator } from '../instrumentation/locations/locator.js'
 import type { App } from '../model/app.js'
 import type { Emit } from '../model/record.js'
@@ -6,5 +7,6 @@ import type { Emit } from '../model/record.js'
 export interface Agent {
   app: App
   locator: Locator
+  isIgnored: IgnoreTest
   emit: Emit
 }

@@ -1,20 +1,21 @@
 import type { App } from '../model/app.js'
 import type { Finding } from '../model/finding.js'
 import { describeFault, notice, sendNoticesTo } from '../platform/notices.js'
-import { createConsoleReporter } from '../reporters/console.js'
 import { journalDir } from '../reporters/journal/place.js'
 import { createLogReporter } from '../reporters/pino.js'
 import type { Reporter } from '../reporters/reporter.js'
 import type { CheckupOptions } from './options.js'
 
 /** What prints findings. Notices go the same way, and are printed even where findings are not. */
-export function printingReporters(app: App, options: CheckupOptions): Reporter[] {
+export async function printingReporters(app: App, options: CheckupOptions): Promise<Reporter[]> {
   const usual = app.phase === 'dev' && !options.logger ? 'pretty' : 'json'
   const style = options.console ?? usual
   const log = createLogReporter(options.logger)
   if ((style || usual) === 'json') sendNoticesTo(log.warn)
-  if (style === 'pretty') return [createConsoleReporter(app.dir), ...(options.logger ? [log] : [])]
-  return style === 'json' || options.logger ? [log] : []
+  const logs = style === 'json' || options.logger ? [log] : []
+  if (style !== 'pretty') return logs
+  const { createConsoleReporter } = await import('../reporters/console.js')
+  return [createConsoleReporter(app.dir), ...logs]
 }
 
 /** Where the journal is written, unless it is off. */

@@ -1,6 +1,6 @@
-import { createIgnoreTest } from '../detectors/ignoring.js'
+import type { IgnoreTest } from '../detectors/ignoring.js'
 import type { Sighting } from '../detectors/rule.js'
-import { activeRules, type ActiveRule, type DetectionOptions } from '../detectors/settings.js'
+import { activeRules, type ActiveRule, type RuleOptions } from '../detectors/settings.js'
 import type { Locator, Steps } from '../instrumentation/locations/locator.js'
 import { identityOf, type Finding } from '../model/finding.js'
 import type { CheckupRecord, Emit, Locatable } from '../model/record.js'
@@ -13,7 +13,8 @@ const MAX_WAITING = 1000
 const MAX_REMEMBERED = 2000
 
 export interface PipelineSettings {
-  options: DetectionOptions
+  rules: RuleOptions | undefined
+  isIgnored: IgnoreTest
   locator: Locator
   reporters: Reporter[]
   /** When its result changes, every finding is new again. */
@@ -31,9 +32,8 @@ export interface Pipeline {
 
 /** Moves records through the rules to the reporters. */
 export function createPipeline(settings: PipelineSettings): Pipeline {
-  const { options, locator, reporters, revision } = settings
-  const isIgnored = createIgnoreTest(options.ignore)
-  const rules = activeRules(options.rules).map((active) => ({
+  const { isIgnored, locator, reporters, revision } = settings
+  const rules = activeRules(settings.rules).map((active) => ({
     ...active,
     check: guarded(`The rule ${active.rule.id}`, (record: CheckupRecord) => [
       ...active.rule.check(record, active.thresholds),
@@ -114,7 +114,7 @@ export function createPipeline(settings: PipelineSettings): Pipeline {
 
 function* toFinding(
   { rule, severity }: ActiveRule,
-  { callSite, fix, ...sighting }: Sighting,
+  { callSite, fix, isMinor, ...sighting }: Sighting,
   record: CheckupRecord,
   locator: Locator,
 ): Steps<Finding> {
@@ -122,7 +122,7 @@ function* toFinding(
   const { route, traceId } = record as { route?: string; traceId?: string }
   return {
     rule: rule.id,
-    severity,
+    severity: isMinor && severity === rule.severity ? 'info' : severity,
     route,
     ...sighting,
     location: sighting.location ?? located?.location,

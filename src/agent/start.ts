@@ -27,7 +27,7 @@ export interface RegisterCall extends Moment {
 export async function startAgent(given: unknown, called: RegisterCall): Promise<void> {
   const app = findApp()
   const { options, problems } = readOptions(given)
-  const reporters = printingReporters(app, options)
+  const reporters = await printingReporters(app, options)
   for (const problem of problems) notice(problem)
 
   const callers = framesOf(called.stack).map(({ file }) => file)
@@ -41,10 +41,15 @@ export async function startAgent(given: unknown, called: RegisterCall): Promise<
   if (options.onFinding) reporters.push(callbackReporter(options.onFinding))
   const exporting = await telemetryReporters(app, options, registered)
 
+  // The code for globs is loaded only for an app that ignores something.
+  const isIgnored = options.ignore
+    ? (await import('../detectors/ignoring.js')).createIgnoreTest(options.ignore)
+    : () => false
   const locator = createLocator(app)
   const revision = app.phase === 'dev' ? () => lastEditOf(app.dir, app.distDir) : undefined
   const pipeline = createPipeline({
-    options,
+    rules: options.rules,
+    isIgnored,
     locator,
     reporters: [...reporters, ...exporting],
     revision,
@@ -52,6 +57,7 @@ export async function startAgent(given: unknown, called: RegisterCall): Promise<
   const agent: Agent = {
     app,
     locator,
+    isIgnored,
     // What reporters do is neither the request's work nor part of its render.
     emit: (record) => scopes.run(undefined, () => outsideRender(() => pipeline.emit(record))),
   }

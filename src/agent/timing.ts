@@ -1,5 +1,4 @@
 import { provideTimeLeft } from '../api/time-left.js'
-import { createIgnoreTest } from '../detectors/ignoring.js'
 import { activeRules, type DetectionOptions } from '../detectors/settings.js'
 import { cronBudget } from '../detectors/timing/cron-budget.js'
 import { createLimitFinder, startOf } from '../instrumentation/crons/budget.js'
@@ -73,7 +72,7 @@ async function withGoodSchedules(jobs: JobOptions[]): Promise<JobOptions[]> {
 }
 
 export async function startTiming(
-  { app, emit }: Agent,
+  { app, emit, isIgnored }: Agent,
   options: TimingOptions & DetectionOptions,
   registration: Registration,
 ): Promise<void> {
@@ -83,7 +82,6 @@ export async function startTiming(
   const limitsOf = createLimitFinder(app, deployment, crons)
   const fileOf = ({ route }: LiveRequest): string | undefined => route && deployment.fileOf(route)
   const rules = activeRules(options.rules)
-  const isIgnored = createIgnoreTest(options.ignore)
   const severitiesFor = ({ route, job: subject }: CronRun): CronStartRecord['severities'] =>
     Object.fromEntries(
       ['cron-timeout', 'cron-overlap'].map((rule) => {

@@ -1,54 +1,7 @@
-import { isObject } from '../model/checks.js'
-import { withLoader } from './bundlers.js'
-import type { CompileMetadata, NextConfig } from './next-config.js'
-import { readBuildOptions, type BuildOptions } from './options.js'
-import { shareVercelConfig } from './vercel.js'
+import type { BuildOptions } from './options.js'
+import type * as Wrap from './wrap.js'
 
 export type { BuildOptions }
-
-const WRAPPED = Symbol.for('next-checkup.wrapped')
-
-/** Next.js evaluates the config several times, in several processes. */
-function complain(problem: string): void {
-  const said = process.env.__NEXT_CHECKUP_SAID ?? ''
-  if (said.includes(problem)) return
-  process.env.__NEXT_CHECKUP_SAID = said + problem
-  console.warn(` ⚠ next-checkup: withCheckup: ${problem}`)
-}
-
-function extend(config: NextConfig, options: BuildOptions): NextConfig {
-  const ownHook = config.compiler?.runAfterProductionCompile
-  if (ownHook && WRAPPED in ownHook) {
-    complain('The config is wrapped twice. Only the inner call counts.')
-    return config
-  }
-
-  // The one moment at which Next.js names its folders, in the build's main process, with the
-  // bundles written and no worker started.
-  async function runAfterProductionCompile(metadata: CompileMetadata): Promise<void> {
-    await ownHook?.(metadata)
-    const { afterCompile } = await import('./after-compile.js')
-    afterCompile(metadata, options)
-  }
-
-  return {
-    ...withLoader(config, options),
-    compiler: {
-      ...config.compiler,
-      runAfterProductionCompile: Object.assign(runAfterProductionCompile, { [WRAPPED]: true }),
-    },
-  }
-}
-
-/** Keeps the form of the config, because the next wrapper may know no other. */
-function wrap(config: unknown, options: BuildOptions): unknown {
-  if (typeof config === 'function') return (...args: unknown[]) => wrap(config(...args), options)
-  if (config instanceof Promise) return config.then((resolved) => wrap(resolved, options))
-  if (config === undefined || isObject(config)) return extend(config ?? {}, options)
-  throw new TypeError(
-    'withCheckup() takes a Next.js config: an object, a promise of one, or a function that returns either.',
-  )
-}
 
 /**
  * Adds to a Next.js config what the agent cannot do from `instrumentation.ts`: counting the app's
@@ -61,7 +14,11 @@ export function withCheckup<Config extends object = object>(
   config?: Config,
   options?: BuildOptions,
 ): Config {
-  if (process.env.NEXT_CHECKUP?.toLowerCase() === 'off') return config ?? ({} as Config)
-  shareVercelConfig()
-  return wrap(config, readBuildOptions(options, complain)) as Config
+  const [, script = '', command] = process.argv
+  // `next start` evaluates the config too, needs nothing of ours from it, and should boot fast.
+  const isServing = command === 'start' && /[\\/]next$/.test(script)
+  if (isServing || process.env.NEXT_CHECKUP?.toLowerCase() === 'off')
+    return config ?? ({} as Config)
+  const require = process.getBuiltinModule('node:module').createRequire(import.meta.url)
+  return (require('./wrap.js') as typeof Wrap).wrapConfig(config, options) as Config
 }

@@ -27,7 +27,7 @@ const name = expecting<string>(
   (value) => typeof value === 'string' && /^[\p{ID_Start}$_][\p{ID_Continue}$]*$/u.test(value),
 )
 
-// `next start` evaluates the config too, and should not load the rules for that.
+// The dev server evaluates the config too, and should not load the rules for that.
 const checkedByTheBuild: Check<never> = (value) => value as never
 
 const checkOptions = objectOf<BuildOptions>({

@@ -1,4 +1,5 @@
 import { createPipeline } from '../agent/pipeline.js'
+import { createIgnoreTest } from '../detectors/ignoring.js'
 import { detectionFields, type DetectionOptions } from '../detectors/settings.js'
 import { createLocator } from '../instrumentation/locations/locator.js'
 import type { App } from '../model/app.js'
@@ -102,7 +103,8 @@ export function summariseBuild(build: Build): boolean {
   }
   const journal = createJournalReporter({ dir: journalDir(app), phase: 'build' })
   const pipeline = createPipeline({
-    options: detection ?? {},
+    rules: detection?.rules,
+    isIgnored: createIgnoreTest(detection?.ignore),
     locator: createLocator(app),
     reporters: [collector, journal],
   })

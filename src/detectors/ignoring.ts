@@ -3,6 +3,7 @@ import type { Finding } from '../model/finding.js'
 import type { IgnoreEntry } from './settings.js'
 
 type Ignorable = Pick<Finding, 'rule' | 'route' | 'location' | 'subject'>
+export type IgnoreTest = (finding: Ignorable) => boolean
 type Matcher = (text: string | undefined) => boolean
 
 function matcher(pattern: string | RegExp | undefined, compile: (text: string) => RegExp): Matcher {
@@ -19,7 +20,7 @@ const glob = (pattern: string): RegExp =>
 const part = (pattern: string): RegExp => new RegExp(pattern.replace(/[^\w\s]/g, '\\$&'), 'i')
 
 /** Whether the user asked not to hear of a finding. */
-export function createIgnoreTest(entries: IgnoreEntry[] = []): (finding: Ignorable) => boolean {
+export function createIgnoreTest(entries: IgnoreEntry[] = []): IgnoreTest {
   const tests = entries.map(({ rule, route, file, statement }) => {
     const isRoute = matcher(route, glob)
     const isFile = matcher(file, glob)

@@ -10,6 +10,8 @@ export interface Sighting extends Pick<
   'message' | 'subject' | 'count' | 'details' | 'route' | 'location'
 > {
   callSite?: CallSite
+  /** True, but little can be done about it: it is `info`, unless the user chose a severity. */
+  isMinor?: boolean
   /** A function is given the packages on the call site's stack, to advise for the ORM in use. */
   fix: string | ((packages: readonly string[]) => string)
 }

@@ -7,14 +7,21 @@ interface Loader {
 }
 
 const loader = Module as unknown as Loader
-const watchers: { file: RegExp; patch(module: NodeJS.Module): void }[] = []
+/** The end of a path, or an expression for one. */
+type FileTest = string | RegExp
 
-const portable = (file: string): string =>
-  process.platform === 'win32' ? file.replaceAll('\\', '/') : file
+const watchers: { file: FileTest; patch(module: NodeJS.Module): void }[] = []
+
+const isWindows = process.platform === 'win32'
+
+function matches(test: FileTest, file: string): boolean {
+  const portable = isWindows ? file.replaceAll('\\', '/') : file
+  return typeof test === 'string' ? portable.endsWith(test) : test.test(portable)
+}
 
 /** The files of the CommonJS modules that match, as far as they have been loaded. */
-export function loadedFiles(file: RegExp): string[] {
-  return Object.keys(loader._cache).filter((name) => file.test(portable(name)))
+export function loadedFiles(file: FileTest): string[] {
+  return Object.keys(loader._cache).filter((name) => matches(file, name))
 }
 
 export function loadedExports(file: string): unknown {
@@ -37,13 +44,13 @@ export function aroundLoad(
  */
 export function whenLoaded(
   part: string,
-  file: RegExp,
+  file: FileTest,
   patch: (module: NodeJS.Module) => void,
 ): void {
   if (watchers.length === 0) {
     aroundLoad((module, name, load) => {
       load()
-      for (const watcher of watchers) if (watcher.file.test(portable(name))) watcher.patch(module)
+      for (const watcher of watchers) if (matches(watcher.file, name)) watcher.patch(module)
     })
   }
   const watcher = { file, patch: guarded(part, patch) }

@@ -6,7 +6,7 @@ import { loadedExports, loadedFiles, whenLoaded, wrapMethod } from './modules.js
 import type { LiveRequest, Route } from './request.js'
 
 const PART = 'Following Next.js'
-const UNIT_STORAGE = /\/app-render\/work-unit-async-storage\.external\.js$/
+const UNIT_STORAGE = '/app-render/work-unit-async-storage.external.js'
 const REQUEST_META = Symbol.for('NextInternalRequestMeta')
 
 interface Definition {
@@ -159,7 +159,7 @@ function patchWorkStorage(storage: AsyncLocalStorage<Work> | undefined, hooks: N
 }
 
 export function followNext(hooks: NextHooks): void {
-  whenLoaded(PART, /\/next\/dist\/server\/base-server\.js$/, ({ exports }) =>
+  whenLoaded(PART, '/next/dist/server/base-server.js', ({ exports }) =>
     patchServer(exports.default?.prototype, hooks),
   )
   whenLoaded(
@@ -172,7 +172,7 @@ export function followNext(hooks: NextHooks): void {
       }
     },
   )
-  whenLoaded(PART, /\/app-render\/work-async-storage\.external\.js$/, ({ exports }) =>
+  whenLoaded(PART, '/app-render/work-async-storage.external.js', ({ exports }) =>
     patchWorkStorage(exports.workAsyncStorage, hooks),
   )
   whenLoaded(PART, UNIT_STORAGE, ({ exports }) => {
@@ -237,9 +237,7 @@ export function isNextFetch(candidate: typeof fetch): boolean {
 
 /** The compiled `instrumentation.js`, which lies in the app's `distDir`. */
 export function compiledInstrumentation(): string | undefined {
-  return loadedFiles(/\/server\/instrumentation\.js$/).findLast(
-    (file) => !/node_modules/.test(file),
-  )
+  return loadedFiles('/server/instrumentation.js').findLast((file) => !/node_modules/.test(file))
 }
 
 /** Whether the route's config, or a cached function around the running code, decides on caching. */
@@ -289,7 +287,7 @@ export function holdShutdown(work: Promise<unknown>): void {
 
 /** Next.js prepares a tracer for `cacheComponents` right after `register()`. This one came later. */
 export function followLateTracer(): void {
-  for (const file of loadedFiles(/\/instrumentation-node-extensions\.js$/)) {
+  for (const file of loadedFiles('/instrumentation-node-extensions.js')) {
     ;(loadedExports(file) as { afterRegistration?(): void }).afterRegistration?.()
   }
 }

@@ -45,14 +45,14 @@ export class LiveRequest {
     readonly response?: ServerResponse,
   ) {}
 
-  /** Keeps the request open, past its response, until `work` settles. */
-  holdFor(work: PromiseLike<unknown>): void {
+  /** Keeps the request open, past its response, until `release` is called. */
+  hold(): void {
     this.holds++
-    const release = (): void => {
-      this.holds--
-      this.finishSoon()
-    }
-    work.then(release, release)
+  }
+
+  release(): void {
+    this.holds--
+    this.finishSoon()
   }
 
   isHeld(): boolean {
@@ -72,7 +72,9 @@ export class LiveRequest {
     if (this.closedAt !== undefined) return
     this.closedAt = now()
     if (this.inFlight > 0) setTimeout(finishIfDone, STRAGGLER_MS + 1, this).unref()
-    this.finishSoon()
+    // The App Router's work holds the request itself, so nothing can be about to start.
+    if (this.route?.entry?.startsWith('app/') && this.works.length > 0) finishIfDone(this)
+    else this.finishSoon()
   }
 
   // A turn later, because a loop starts its next query in a microtask after the last one ended.

@@ -77,16 +77,28 @@ const joinWork = guarded(PART, (request: LiveRequest, work: Work) => {
   request.span ??= activeSpan()
   noteHost(
     request,
-    watchAfter(work, (task) => request.holdFor(task)),
+    watchAfter(work, (task) => {
+      const release = (): void => request.release()
+      request.hold()
+      task.then(release, release)
+    }),
   )
 })
 
 /** Passes on a result, and its rejection, without marking the app's promise as handled. */
 function holding(request: LiveRequest, result: unknown): unknown {
   if (!(result instanceof Promise)) return result
-  let release: () => void
-  request.holdFor(new Promise<void>((resolve) => (release = resolve)))
-  return result.finally(() => release())
+  request.hold()
+  return result.then(
+    (value: unknown) => {
+      request.release()
+      return value
+    },
+    (error: unknown) => {
+      request.release()
+      throw error
+    },
+  )
 }
 
 /** Work that no request waits for: a page in the build, or one that is revalidated. */

@@ -1,6 +1,7 @@
 import { builtinModules } from 'node:module'
 import { join } from 'node:path'
 import { createPipeline } from '../agent/pipeline.js'
+import { createIgnoreTest } from '../detectors/ignoring.js'
 import { detectionFields, type DetectionOptions } from '../detectors/settings.js'
 import { watchDrivers } from '../instrumentation/drivers/index.js'
 import { createLocator } from '../instrumentation/locations/locator.js'
@@ -24,7 +25,8 @@ observe('Measuring calls', { finished: (request, record) => waiting.get(request)
 function findingsIn(record: RequestRecord, app: App, options: DetectionOptions): Finding[] {
   const findings: Finding[] = []
   const pipeline = createPipeline({
-    options,
+    rules: options.rules,
+    isIgnored: createIgnoreTest(options.ignore),
     locator: createLocator(app, originalFrame),
     reporters: [{ name: 'The test', receive: (_record, found) => void findings.push(...found) }],
   })

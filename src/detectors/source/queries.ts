@@ -42,6 +42,18 @@ export interface Query {
   isMerged: boolean
 }
 
+const nearness = new WeakMap<SourceFile, boolean[]>()
+
+/** Whether the file, or one within `hops` imports of it, seems to hold a query. */
+export function isNearQueries(file: SourceFile, hops: number): boolean {
+  if (file.directive === 'client') return false
+  if (!nearness.has(file)) nearness.set(file, [])
+  return (nearness.get(file)![hops] ??=
+    hops === 0
+      ? QUERY_HINT.test(file.text)
+      : [file, ...file.imports.values()].some((other) => isNearQueries(other, hops - 1)))
+}
+
 function isQuery(file: SourceFile, call: Call): boolean {
   if (call.type === 'TaggedTemplateExpression') {
     return (
@@ -123,7 +135,8 @@ function functionOf({ node }: Definition): FunctionNode | undefined {
 
 /** A query that every call of `callee` makes with its arguments, itself or through one more call. */
 export function queryBehind(file: SourceFile, callee: Node, depth = 0): Query | undefined {
-  const definition = definitionOf(file, callee)
+  const origin = 'name' in callee ? file.originOf(String(callee.name)) : undefined
+  const definition = origin && !isNearQueries(origin, 2) ? undefined : definitionOf(file, callee)
   const within = definition && definition.boundary !== 'client' && functionOf(definition)
   if (!within || within.params.length === 0 || /^\s*['"]use cache/.test(definition.file.text))
     return undefined

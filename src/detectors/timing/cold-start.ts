@@ -8,6 +8,8 @@ import {
 } from '../../model/timing-records.js'
 import { defineRule } from '../rule.js'
 
+const FRAMEWORK = 'starting Node.js and Next.js'
+
 function biggestCause({
   phases,
   imports,
@@ -24,7 +26,7 @@ function biggestCause({
   // Boot is the floor, so anything of the app's own that comes near it is the thing to fix.
   if (most < Math.max(bootMs, loadMs) / 3) {
     return [
-      'starting Node.js and Next.js',
+      FRAMEWORK,
       "little of it is the app's own code. Keep an instance warm, or give it more CPU (on serverless hosts, more memory).",
     ]
   }
@@ -52,7 +54,7 @@ export const coldStart = defineRule({
   on: 'cold-start',
   severity: 'warn',
   finds:
-    "In production, a route's first request loses `thresholdMs` or more to boot, `register()`, imports and the first connection.",
+    "In production, a route's first request loses `thresholdMs` or more to boot, `register()`, imports and the first connection. It is `info` when nearly all of that is the framework's own.",
   why: 'A serverless app starts cold after every deploy, lull and burst, and a visitor waits for all of it.',
   wrong: `import { renderPdf } from 'heavy-pdf'
 export async function GET(request) {
@@ -84,6 +86,7 @@ export async function GET(request) {
         ...(imports.length > 0 ? [`Slowest imports: ${describeImports(imports)}`] : []),
       ],
       fix,
+      isMinor: cause === FRAMEWORK,
     }
   },
 })

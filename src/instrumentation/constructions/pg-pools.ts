@@ -9,7 +9,7 @@ const PART = 'Counting pg pools'
  */
 export function watchPgPools(created: (pool: object) => void): void {
   const announce = guarded(PART, created)
-  whenLoaded(PART, /\/pg-pool\/index\.js$/, ({ exports }) => {
+  whenLoaded(PART, '/pg-pool/index.js', ({ exports }) => {
     Object.defineProperty(exports.prototype, 'ended', {
       configurable: true,
       set(this: object, value: unknown) {

@@ -243,7 +243,7 @@ export function watchPg(): void {
   whenLoaded(PART, /\/pg\/lib\/(native\/)?client\.js$/, ({ exports }) =>
     patchClient(exports.prototype),
   )
-  whenLoaded(PART, /\/pg-pool\/index\.js$/, ({ exports }) => patchPool(exports.prototype))
+  whenLoaded(PART, '/pg-pool/index.js', ({ exports }) => patchPool(exports.prototype))
   // Next.js bundles pg where it cannot be left external.
   whenConstructed(PART, ['_pulseQueryQueue', 'query', 'connect'], (found) =>
     patchClient(found as unknown as Client),

@@ -91,10 +91,8 @@ function patchDatabase(driver: string, prototype: Methods): void {
 
 /** better-sqlite3, and libsql, which `@libsql/client` uses for files. Both block while they run. */
 export function watchSqlite(): void {
-  whenLoaded(PART, /\/better-sqlite3\/lib\/database\.js$/, ({ exports }) =>
+  whenLoaded(PART, '/better-sqlite3/lib/database.js', ({ exports }) =>
     patchDatabase('better-sqlite3', exports.prototype),
   )
-  whenLoaded(PART, /\/libsql\/index\.js$/, ({ exports }) =>
-    patchDatabase('libsql', exports.prototype),
-  )
+  whenLoaded(PART, '/libsql/index.js', ({ exports }) => patchDatabase('libsql', exports.prototype))
 }

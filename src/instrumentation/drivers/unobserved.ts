@@ -7,8 +7,8 @@ import { whenLoaded } from '../modules.js'
 const PART = 'Recognising drivers'
 
 const BY_FILE = {
-  MongoDB: /\/mongodb\/lib\/mongo_client\.js$/,
-  sqlite3: /\/sqlite3\/lib\/sqlite3\.js$/,
+  MongoDB: '/mongodb/lib/mongo_client.js',
+  sqlite3: '/sqlite3/lib/sqlite3.js',
 }
 
 const BY_METHODS: Record<string, [string, ...string[]]> = {

@@ -137,7 +137,7 @@ export function watchImports(app: App, collector: () => Load[] | undefined): voi
       wrapFactories(file, module.exports)
   })
   // A webpack entry hands its own modules to the runtime while it loads.
-  whenLoaded(PART, /\/server\/webpack-runtime\.js$/, ({ exports }) =>
+  whenLoaded(PART, '/server/webpack-runtime.js', ({ exports }) =>
     wrapMethod(exports as { C(chunk: unknown): unknown }, 'C', (install) => (chunk) => {
       wrapFactories(loadingFile, chunk)
       return install(chunk)

@@ -1,4 +1,5 @@
 import { createPipeline } from '../../../src/agent/pipeline.js'
+import { createIgnoreTest } from '../../../src/detectors/ignoring.js'
 import { createLocator } from '../../../src/instrumentation/locations/locator.js'
 import { LiveRequest } from '../../../src/instrumentation/request.js'
 import { shapeOfUrl } from '../../../src/model/url-shape.js'
@@ -40,7 +41,8 @@ export function request(route = '/orders') {
 export function findingsOf(record: any, options: any = {}) {
   const findings: any[] = []
   const pipeline = createPipeline({
-    options,
+    rules: options.rules,
+    isIgnored: createIgnoreTest(options.ignore),
     locator: createLocator({ phase: 'production', dir: '/app', distDir: '/app/.next' }),
     reporters: [{ name: 'test', receive: (_record, found) => void findings.push(...found) }],
   })

@@ -4,9 +4,12 @@ import { parse } from '../syntax/parse.js'
 import { walk, type NodeOf } from '../syntax/walk.js'
 
 /** Trees that are kept at once. All of a large app's would not fit in memory. */
-const MAX_TREES = 300
+const MAX_TREES = 100
 const DIRECTIVE =
   /^(?:\s|\/\/.*[\r\n]|\/\*(?:[^*]|\*(?!\/))*\*\/|['"]use (?!client|server)[\w :]+['"];?)*['"]use (client|server)['"]/
+
+const DEFINITION =
+  /\bfunction\s+([\w$]+)|\b(?:const|let)\s+([\w$]+)[^=\n]*=\s*(?:async\b|function\b|new\b|cache\(|[(<]|[\w$]+\s*=>)/g
 
 interface Tree {
   program: Program
@@ -22,9 +25,12 @@ export class SourceFile {
   readonly problem: string | undefined
   /** What it imports, other than types. */
   readonly specifiers: string[]
+  /** The specifier of each name that it imports. */
+  readonly importedNames = new Map<string, string>()
   /** The app's own files among those, by specifier. */
   readonly imports = new Map<string, SourceFile>()
   readonly importers: SourceFile[] = []
+  private defined: Set<string | undefined> | undefined
 
   constructor(
     /** Relative to the app, with forward slashes. */
@@ -38,6 +44,10 @@ export class SourceFile {
     const imported = module.staticImports.filter(
       ({ entries }) => entries.length === 0 || entries.some(({ isType }) => !isType),
     )
+    for (const { entries, moduleRequest } of imported) {
+      for (const { localName } of entries)
+        this.importedNames.set(localName.value, moduleRequest.value)
+    }
     const passedOn = module.staticExports.flatMap(({ entries }) =>
       entries.filter(({ isType }) => !isType),
     )
@@ -67,6 +77,19 @@ export class SourceFile {
 
   nodes<Type extends Node['type']>(...types: Type[]): NodeOf<Type>[] {
     return types.flatMap((type) => (this.tree.byType.get(type) ?? []) as NodeOf<Type>[])
+  }
+
+  /** The app's file from which `name` is imported. */
+  originOf(name: string): SourceFile | undefined {
+    return this.imports.get(this.importedNames.get(name) ?? '')
+  }
+
+  /** Whether the text seems to declare a function or an instance of that name. It needs no tree. */
+  mayDefine(name: string): boolean {
+    this.defined ??= new Set(
+      Array.from(this.text.matchAll(DEFINITION), ([, one, other]) => one ?? other),
+    )
+    return this.defined.has(name)
   }
 
   textOf({ start, end }: Node): string {

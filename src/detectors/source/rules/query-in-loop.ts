@@ -1,12 +1,20 @@
 import type { Node } from 'oxc-parser'
 import { lineAt } from '../../../model/lines.js'
 import type { SourceFile } from '../project/source-file.js'
-import { dependsOn, isIntended, QUERY_HINT, queryAt, queryBehind } from '../queries.js'
+import {
+  dependsOn,
+  isIntended,
+  isNearQueries,
+  QUERY_HINT,
+  queryAt,
+  queryBehind,
+} from '../queries.js'
 import { defineSourceRule } from '../rule.js'
 import { staticValue } from '../static-value.js'
 import { constantOf } from '../syntax/bindings.js'
 import { ancestorsOf, contains, isFunction, isLoop, lastName, unwrapped } from '../syntax/walk.js'
 
+const LOOP = /\.(map|flatMap|forEach)\(|\bfor\s*\(/
 const FEW_ITEMS = 5
 const NOT_ROWS = /chunk|batch|slice|partition|shard|tenant|attempt|retr(y|ies)|migration/i
 
@@ -50,14 +58,18 @@ function loopAround(file: SourceFile, node: Node): Loop | undefined {
   return undefined
 }
 
-const nearness = new WeakMap<SourceFile, boolean[]>()
-
-function isNearQueries(file: SourceFile, hops: number): boolean {
-  if (!nearness.has(file)) nearness.set(file, [])
-  return (nearness.get(file)![hops] ??=
-    hops === 0
-      ? QUERY_HINT.test(file.text)
-      : [file, ...file.imports.values()].some((other) => isNearQueries(other, hops - 1)))
+/** Whether anything after the file's first loop could lead to a query. Most files end here, with no tree. */
+function mayLoopOverQueries(file: SourceFile): boolean {
+  if (!isNearQueries(file, 3)) return false
+  const rest = file.text.slice(file.text.search(LOOP))
+  if (QUERY_HINT.test(rest)) return true
+  return Array.from(
+    rest.matchAll(/<([A-Z]\w*)|\b(\w+)(?:\.\w+)?\(/g),
+    ([, one, other]) => (one ?? other)!,
+  ).some((name) => {
+    const origin = file.originOf(name)
+    return origin ? isNearQueries(origin, 2) : file.mayDefine(name)
+  })
 }
 
 export const queryInLoop = defineSourceRule({
@@ -72,10 +84,10 @@ export const queryInLoop = defineSourceRule({
   right: 'const orders = await prisma.order.findMany({ include: { buyer: true } })',
   silentOn:
     'Concurrent `findUnique` calls, loops over chunks, pages or tenants, `while` loops, short fixed lists, batched transactions, cached functions, `ignore()`, scripts and tests.',
-  hint: /\.(map|flatMap|forEach)\(|\bfor\s*\(/,
+  hint: LOOP,
 
   *checkFile(file) {
-    if (file.directive === 'client' || !isNearQueries(file, 3)) return
+    if (!mayLoopOverQueries(file)) return
     for (const node of file.nodes(
       'CallExpression',
       'TaggedTemplateExpression',

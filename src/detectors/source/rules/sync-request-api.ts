@@ -68,7 +68,7 @@ export const syncRequestApi = defineSourceRule({
 }`,
   silentOn:
     'Another variable of the same name, `use()` and `.then()`, a promise that is passed on, `generateStaticParams`, the Pages Router, and Next.js 14.',
-  hint: /[pP]arams|next\/headers/,
+  hint: /[pP]arams(\s*:\s*\{|[.?![]|\s+as\b)|=\s*(\w+\.)?(searchP|p)arams\b|(?<!await )\b(cookies|headers|draftMode)(\(\)| as )|\b(searchP|p)arams: [a-z]/,
 
   *checkFile(file, project) {
     const { nextMajor = 16 } = project
