@@ -116,6 +116,10 @@ test('the option beats the variables, and standalone output exports compressed p
     'x-key': 'k2',
   })
   expect(receiver.text()).toContain('by-option')
+  // Nothing in the agent makes Next.js trace the app's own files into the deployment.
+  expect(app.read('.next/server/instrumentation.js.nft.json')).not.toMatch(
+    /platform\.cjs|lib\/db\.js/,
+  )
   expect(receiver.text()).toContain('lib/db.js')
 })
 

@@ -1,7 +1,6 @@
 import type { App } from '../../model/app.js'
 import type { PoolUse } from '../../model/pool-use.js'
 import { epochOf, now } from '../../platform/clock.js'
-import { importInstalled } from '../../platform/installed.js'
 import { describeFault, notice } from '../../platform/notices.js'
 import { isLogged, type Reporter } from '../reporter.js'
 import type * as ExportersModule from './exporters.js'
@@ -15,13 +14,6 @@ const MAX_WAITING = 500
 const PROMPT_MS = 1000
 /** After a failure, nothing is sent for this long. */
 const PAUSE_MS = 5000
-
-function loadExporters(app: App): Promise<typeof ExportersModule> {
-  // Bundlers drop the second branch in dev, where they would compile it before the first page.
-  return process.env.NODE_ENV === 'development'
-    ? importInstalled(app, 'reporters/otlp/exporters.js')
-    : import('./exporters.js')
-}
 
 export function createOtlpReporter(
   app: App,
@@ -49,7 +41,7 @@ export function createOtlpReporter(
 
   async function send(): Promise<void> {
     if (!hasNews || now() < pausedUntil) return
-    const to = await (exporters ??= loadExporters(app).then(({ createExporters }) =>
+    const to = await (exporters ??= import('./exporters.js').then(({ createExporters }) =>
       createExporters(app, settings),
     ))
     const findings = waiting

@@ -1,6 +1,9 @@
 import { afterEach, expect, test, vi } from 'vitest'
 import { singleton } from '../../../src/api/singleton.js'
-import { withCheckup } from '../../../src/build/config.js'
+import * as entry from '../../../src/build/config.js'
+import { wrapConfig } from '../../../src/build/wrap.js'
+
+const withCheckup = (config: object, options?: object): any => wrapConfig(config, options)
 
 afterEach(() => {
   vi.unstubAllEnvs()
@@ -48,7 +51,7 @@ test('names a bad option and goes on', () => {
 test('NEXT_CHECKUP=off leaves the config as it is', () => {
   vi.stubEnv('NEXT_CHECKUP', 'off')
   const config = {}
-  expect(withCheckup(config)).toBe(config)
+  expect(entry.withCheckup(config)).toBe(config)
 })
 
 test('singleton() shares one run of an async factory, and retries after a rejection', async () => {

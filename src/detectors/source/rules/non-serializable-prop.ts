@@ -21,6 +21,18 @@ function unsendable(file: SourceFile, value: Node | undefined): string | undefin
   return isOwnClass || (!made && name === 'RegExp') ? `an instance of ${name}` : undefined
 }
 
+/** A prop or child that starts as a function or instance does, or that is one name. */
+const VALUE =
+  /[=>]\s*\{\s*(?:(?:async|function|new)\b|\([^()]*\)[^=\n]*=>|[\w$]+\s*=>|([\w$]+)\s*\})/g
+
+/** Most files end here, with no tree. */
+function mayPassOne(file: SourceFile): boolean {
+  return [...file.text.matchAll(VALUE)].some(([, name]) => {
+    const origin = name && file.originOf(name)
+    return !name || (origin ? !origin.directive : file.mayDefine(name))
+  })
+}
+
 export const nonSerializableProp = defineSourceRule({
   id: 'non-serializable-prop',
   severity: 'error',
@@ -34,18 +46,10 @@ export const nonSerializableProp = defineSourceRule({
 }} />`,
   silentOn:
     'Maps, sets, dates, promises, server actions, client components passed as props, and components that only the client renders.',
-  hint: /=\{|\{\s*(async\s*)?\([^()]*\)\s*=>/,
+  hint: /<\w/,
 
   *checkFile(file, project) {
-    if (!project.sides.server.has(file)) return
-    const importsClient = (from: SourceFile, hops: number): boolean =>
-      [...from.imports.values()].some(
-        (to) =>
-          to.directive === 'client' ||
-          (hops > 0 && /^export .*from/m.test(to.text) && importsClient(to, hops - 1)),
-      )
-    if (!/\son[A-Z]\w+=/.test(file.text) && !importsClient(file, 2)) return
-
+    if (!project.sides.server.has(file) || !mayPassOne(file)) return
     for (const { openingElement: element, children } of file.nodes('JSXElement')) {
       const name = file.textOf(element.name)
       const isHost = /^[a-z][^.]*$/.test(name)
@@ -61,14 +65,10 @@ export const nonSerializableProp = defineSourceRule({
             : [],
         ),
       ].filter(({ prop }) => !isHost || /^on[A-Z]/.test(prop))
-      if (
-        props.length === 0 ||
-        (!isHost && definitionOf(file, element.name)?.boundary !== 'client')
-      )
-        continue
       for (const { prop, value } of props) {
         const what = unsendable(file, value)
-        if (!what || !runsOn(project, 'server', file, element)) continue
+        if (!what || !(isHost || definitionOf(file, element.name)?.boundary === 'client')) continue
+        if (!runsOn(project, 'server', file, element)) continue
         yield {
           message: `A server component passes ${what} to <${name}> as ${prop}`,
           subject: `${name}.${prop}`,
