@@ -8,8 +8,8 @@ import type { Pipeline } from './pipeline.js'
 
 /** How long a shutdown waits for the collector. */
 const LAST_FLUSH_MS = 3000
-/** And, before that, for requests that Next.js is draining. */
-const DRAIN_MS = 30_000
+/** And, before that, for `after()` work. A handler that hangs must not hold up a deploy. */
+const DRAIN_MS = 5000
 
 const sleep = (ms: number): Promise<void> =>
   new Promise((resolve) => setTimeout(resolve, ms).unref())
@@ -25,9 +25,13 @@ function flushAfterRequests({ flush }: Pipeline): void {
 }
 
 function flushOnSignal({ flush }: Pipeline, signal: NodeJS.Signals): void {
+  const lastFlush = (): Promise<void> => Promise.race([flush(), sleep(LAST_FLUSH_MS)])
   async function drain(): Promise<void> {
-    for (const until = now() + DRAIN_MS; openRequests() > 0 && now() < until;) await sleep(10)
-    await Promise.race([flush(), sleep(LAST_FLUSH_MS)])
+    // Next.js lets open requests run to their end, however long that takes.
+    observe('Flushing at shutdown', { finished: () => holdShutdown(lastFlush()) })
+    const until = now() + DRAIN_MS
+    while (openRequests() > 0 && now() < until) await sleep(10)
+    await lastFlush()
   }
   // A first listener would take away the signal's default, which is to end the process.
   if (process.listenerCount(signal) > 0) process.once(signal, () => holdShutdown(drain()))

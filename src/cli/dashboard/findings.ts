@@ -39,7 +39,10 @@ function card(finding: ReportedFinding, index: number, appDir: string): Html {
     <summary>
       <span class="badge ${severity}">${rule}<span class="unseen">, ${severity}</span></span>
       <strong>${message}</strong>
-      <span class="aside">seen ${occurrences}×</span>
+      <span class="aside"
+        >${location && `${truncate(location.file.split('/').slice(-2).join('/'), 32)}:${location.line} · `}seen
+        ${occurrences}×</span
+      >
     </summary>
     <div class="body">
       ${subject && !message.includes(subject) && html`<p class="statement">${subject}</p>`}

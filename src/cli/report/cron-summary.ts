@@ -34,6 +34,8 @@ export interface CronSummary {
   runsPerMonth: number | null
   gbHoursPerMonth: number | null
   costPerMonth: number | null
+  /** `USD` at Vercel's prices, and `null` at those of the option. */
+  currency: 'USD' | null
   /** The day on which the trend of its durations passes the budget, such as `2027-03-01`. */
   passesBudgetOn: string | null
   /** The N+1 findings of its runs. */

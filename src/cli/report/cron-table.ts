@@ -17,7 +17,7 @@ export function describeJob(job: CronSummary): string[] {
   const cost =
     gbHoursPerMonth === null
       ? ''
-      : `, ${amount(gbHoursPerMonth)} GB-hours, estimated cost ${or(costPerMonth, amount)}`
+      : `, ${amount(gbHoursPerMonth)} GB-hours, estimated cost ${job.currency ? '$' : ''}${or(costPerMonth, amount)}`
   return [
     job.budgetMs && job.budgetSource
       ? `Budget ${formatDuration(job.budgetMs)}, from ${BUDGET_SOURCES[job.budgetSource]}.`

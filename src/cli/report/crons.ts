@@ -97,6 +97,7 @@ function summariseJob(runs: Run[], entries: JournalEntry[]): CronSummary {
     runs: runs.map(summariseRun),
     runsPerMonth: runsPerMonth || null,
     ...monthOf(runs, runsPerMonth),
+    currency: runs.findLast(({ end }) => end)?.end?.prices ? null : 'USD',
     passesBudgetOn: crossing ? new Date(crossing).toJSON().slice(0, 10) : null,
     loops: loopsOf(route, entries),
     advice,
