@@ -59,8 +59,8 @@ export function instrument(module: SourceModule): { code: string; map: SourceMap
   if (found.length === 0) return undefined
 
   const positionOf = positionsIn(text)
-  const devOnlyGuard =
-    /NODE_ENV\s*[!=]==?\s*['"](production|development)/.test(text) && /\bglobal/.test(text)
+  const byEnvironment = /NODE_ENV\s*[!=]==?\s*['"](production|development)/.test(text)
+  const guard = /\bglobal/.test(text) ? (byEnvironment ? 'dev' : 'always') : undefined
   const edited = new MagicString(text)
   const sites = found.map(({ node, name, intent, driver }, index): Site => {
     edited.appendRight(node.start, `${COUNT}(${index}, `).prependLeft(node.end, ')')
@@ -71,7 +71,7 @@ export function instrument(module: SourceModule): { code: string; map: SourceMap
       ...positionOf(node.start),
       intent,
       driver,
-      devOnlyGuard: devOnlyGuard || undefined,
+      guard,
     }
   })
   edited.append(counterFor(module, sites))

@@ -26,7 +26,8 @@ export interface Site {
   intent: Intent
   /** The package of a known client. */
   driver?: string
-  devOnlyGuard?: boolean
+  /** Its module mentions a global: in every environment, or only outside production. */
+  guard?: 'always' | 'dev'
 }
 
 /** One evaluation of a module. Each has an object of its own. */

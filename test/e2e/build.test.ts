@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto'
 import { readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
+import { until } from '../../scripts/processes.js'
 import { createApp, type Server } from '../harness/app.js'
 import { startDatabase, type Database } from '../harness/database.js'
 
@@ -158,6 +159,39 @@ test('worker threads are reached, an earlier build adds nothing, and failOn fail
     workers: 2,
   })
 })
+
+test.each([
+  ['instrumentation.ts alone', '1'],
+  ['the loader', ''],
+])(
+  'in dev, with %s, reloads are told from leaks, and a fix ends the warning',
+  async (_how, UNWRAPPED) => {
+    const original = app.read('lib/db.js')
+    const server = await app.dev({ env: { ...env, UNWRAPPED } })
+    async function edit(text: string, mark: string) {
+      app.write('lib/db.js', `${text}console.log('${mark}')\n`)
+      await until(
+        async () => (await server.visit('/posts/3')) && server.output().includes(mark),
+        mark,
+      )
+    }
+    try {
+      for (const n of [1, 2, 3, 4]) await edit(original, `edit ${n}`)
+      await server.printed('Pool was constructed 4 times in one process, again after a hot reload')
+      expect(server.output()).not.toContain('client-per-request')
+
+      const mended = original
+        .replace(/new Connections.*/, "singleton('db', () => $&)")
+        .replace('\n', "; import { singleton } from 'next-checkup'\n")
+      await edit(mended, 'mended')
+      await makeClients(server)
+      expect(server.output().split('mended').at(-1)).not.toContain('duplicate-singleton  Pool')
+    } finally {
+      await server.stop()
+      app.write('lib/db.js', original)
+    }
+  },
+)
 
 test('a null session in the root layout is explained after the failed build', async () => {
   app.write(

@@ -5,21 +5,20 @@ import {
   type Construction,
   type Counter,
 } from '../../model/construction-site.js'
-import type { Location } from '../../model/finding.js'
 import type { Emit } from '../../model/record.js'
 import { now } from '../../platform/clock.js'
 import { guarded, notice } from '../../platform/notices.js'
 import { captureStack } from '../call-site.js'
 import { lastEditOf } from '../edits.js'
-import { framesOf, type Frame } from '../locations/frames.js'
-import { finish, type Locator } from '../locations/locator.js'
+import { framesOf } from '../locations/frames.js'
+import type { Locator } from '../locations/locator.js'
 import { observe } from '../observers.js'
 import type { LiveRequest } from '../request.js'
 import { liveScope } from '../scope.js'
 import { describeClient, whenClosed } from './clients.js'
 import { layerOf } from './layers.js'
 import { watchPgPools } from './pg-pools.js'
-import { Tally, type Instance } from './tally.js'
+import { Tally, type Instance, type Seen } from './tally.js'
 
 const PART = 'Counting constructions'
 const MAX_SITES = 500
@@ -28,25 +27,12 @@ const PROMPT_CONSTRUCTIONS = 100
 /** How long after its request a client may still be closed, as by a promise that nobody awaits. */
 const CLOSING_MS = 250
 
-/** One construction, whichever way it was seen. */
-interface Seen {
-  key: string
-  site: Tally['site'] & { driver?: string }
-  location: Location | undefined
-  copy: object
-  layer: string | undefined
-  /** The code that asked for it, innermost first. */
-  frames: Frame[]
-  request: LiveRequest | undefined
-}
-
 /** Counts what the loader's code reports, and every pg pool. */
 export function watchConstructions(app: App, locator: Locator, emit: Emit): void {
   const tallies = new Map<string, Tally>()
   const unwritten = new Set<Tally>()
   const unsettled = new WeakMap<LiveRequest, (() => void)[]>()
   const claimed = new WeakSet<object>()
-  const unloadedCopies = new Map<string, object>()
   let countsPrisma = false
 
   const revision = (): number => (app.phase === 'dev' ? lastEditOf(app.dir, app.distDir) : 0)
@@ -68,7 +54,8 @@ export function watchConstructions(app: App, locator: Locator, emit: Emit): void
     }
     const tally = tallies.get(key) ?? new Tally(key, site, location, app.phase === 'dev')
     tallies.set(key, tally)
-    return Object.assign(tally, { site, location })
+    tally.update(site, location)
+    return tally
   }
 
   function made(tally: Tally, seen: Seen, value: unknown, overlapped: boolean): void {
@@ -141,51 +128,18 @@ export function watchConstructions(app: App, locator: Locator, emit: Emit): void
     return count(seen, value, !stack)
   })
 
-  const fromPool = guarded(
-    PART,
-    (pool: object, stack: Error, request: LiveRequest | undefined, isShared: boolean) => {
-      if (claimed.has(pool)) return
-      const all = framesOf(stack)
-      const frames = all.slice(
-        all.findLastIndex(({ file }) => /[\\/]pg(-pool|[\\/]lib)[\\/]index\.js$/.test(file)) + 1,
-      )
-      const { location, packages } = finish(locator.locateFrames(frames))
-      if (countsPrisma && packages.some((name) => name.startsWith('@prisma/'))) return
-      // Without the loader, a copy of a module is known by where its code lies.
-      const place = JSON.stringify([frames[0], revision()])
-      if (unloadedCopies.size >= MAX_SITES) unloadedCopies.clear()
-      const copy = unloadedCopies.get(place) ?? {}
-      unloadedCopies.set(place, copy)
-      // A library's one line may serve any number of clients, each of them meant.
-      const intent = isShared ? 'shared' : location ? 'call' : 'keyed'
-      const key = location ? `${location.file}:${location.line}#Pool` : '#Pool'
-      const layer = layerOf(app, undefined, frames[0])
-      count(
-        {
-          key,
-          site: { name: 'Pool', intent, driver: 'pg' },
-          location,
-          copy,
-          layer,
-          frames,
-          request,
-        },
-        pool,
-        false,
-      )
-    },
-  )
-
   const shared = globalThis as Record<symbol, Counter | Construction[] | undefined>
   const early = shared[Symbol.for(CONSTRUCTIONS_KEY)]
   shared[Symbol.for(CONSTRUCTIONS_KEY)] = (construction) =>
     fromLoader(construction, captureStack()) ?? construction.value
   if (Array.isArray(early)) for (const construction of early) fromLoader(construction)
 
-  watchPgPools((pool) => {
-    const known = [pool, captureStack(), liveScope()?.request, isCreatingSingleton()] as const
-    // If the loader has seen this line, it tells us as soon as the constructor returns.
-    queueMicrotask(() => fromPool(...known))
+  watchPgPools(app, locator, revision, (pool, describe) => {
+    if (claimed.has(pool)) return
+    const { packages, ...seen } = describe()
+    // The loader has counted the client that this pool belongs to.
+    if (!countsPrisma || !packages.some((name) => name.startsWith('@prisma/')))
+      count(seen, pool, false)
   })
   observe(PART, {
     finished(request) {

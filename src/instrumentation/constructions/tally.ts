@@ -6,11 +6,25 @@ import {
   type Connections,
   type ConstructionRecord,
 } from '../../model/singleton-records.js'
+import type { Frame } from '../locations/frames.js'
+import type { LiveRequest } from '../request.js'
 
 /** Databases, and callers, that one site tells apart. */
 const MAX_KEYS = 100
 /** A second construction this soon after an unfinished first was let in by the same check. */
 const RACE_MS = 1000
+
+/** One construction, whichever way it was seen. */
+export interface Seen {
+  key: string
+  site: Tally['site'] & { driver?: string }
+  location: Location | undefined
+  copy: object
+  layer: string | undefined
+  /** The code that asked for it, innermost first. */
+  frames: Frame[]
+  request: LiveRequest | undefined
+}
 
 /** One construction, until it is known whether the app keeps it. */
 export interface Instance {
@@ -50,10 +64,23 @@ export class Tally {
 
   constructor(
     readonly key: string,
-    public site: Pick<Site, 'name' | 'intent' | 'devOnlyGuard'>,
+    public site: Pick<Site, 'name' | 'intent' | 'guard'>,
     public location: Location | undefined,
     private readonly isDev: boolean,
   ) {}
+
+  /** An edit may have moved the line, or mended it. What the old code did is then no longer held against it. */
+  update(site: Tally['site'], location: Location | undefined): void {
+    if (site.intent !== this.site.intent || site.guard !== this.site.guard) {
+      this.kept.clear()
+      this.leaks.clear()
+      this.cause = undefined
+      this.copies = 1
+      this.leakingRequests = 0
+    }
+    this.site = site
+    this.location = location
+  }
 
   count(layer: string | undefined): void {
     if (++this.constructions > 1) this.cause ??= 'call'
@@ -119,7 +146,7 @@ export class Tally {
       copies: this.copies,
       leakingRequests: this.leakingRequests,
       route: this.route,
-      devOnlyGuard: this.site.devOnlyGuard,
+      devOnlyGuard: this.site.guard === 'dev' || undefined,
       connections: this.connections,
     }
   }
