@@ -58,7 +58,7 @@ export function installedAt(dir: string, name: string): string | undefined {
   )
 }
 
-export function isNextApp(dir: string): boolean {
+function isNextApp(dir: string): boolean {
   const has = (file: string): boolean => existsSync(join(dir, file))
   if (CONFIG_FILES.some(has)) return true
   if (!['app', 'pages', 'src/app', 'src/pages'].some(has) || !has('package.json')) return false

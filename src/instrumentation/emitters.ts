@@ -6,7 +6,7 @@ export type Methods = Record<string, unknown>
 const watchers: ((prototype: Methods) => void)[] = []
 const met = new WeakSet<object>()
 
-export function hasMethods(prototype: Methods, ...names: string[]): boolean {
+function hasMethods(prototype: Methods, ...names: string[]): boolean {
   // By descriptor, because reading a getter on a prototype may throw.
   return names.every(
     (name) =>
@@ -16,7 +16,7 @@ export function hasMethods(prototype: Methods, ...names: string[]): boolean {
 }
 
 /** The prototype in the chain that defines a method. */
-export function ownerOf(prototype: Methods | null, name: string): Methods | undefined {
+function ownerOf(prototype: Methods | null, name: string): Methods | undefined {
   if (!prototype) return undefined
   return Object.hasOwn(prototype, name)
     ? prototype

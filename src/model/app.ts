@@ -1,4 +1,6 @@
-export type Phase = 'dev' | 'build' | 'production'
+export const PHASES = ['dev', 'build', 'production'] as const
+
+export type Phase = (typeof PHASES)[number]
 
 /** The app that the agent runs in. Paths are absolute. */
 export interface App {

@@ -11,7 +11,7 @@ import type { CallSite } from './request.js'
  * - `race`: concurrent callers all pass a check before the first has stored its result.
  * - `request`: in request after request, and never closed.
  */
-export const CAUSES = ['worker', 'call', 'layer', 'reload', 'race', 'request'] as const
+const CAUSES = ['worker', 'call', 'layer', 'reload', 'race', 'request'] as const
 
 export type Cause = (typeof CAUSES)[number]
 
@@ -110,7 +110,7 @@ export function worstCause(causes: (Cause | undefined)[]): Cause | undefined {
 }
 
 /** Adds up the last records that several processes made of one site. */
-export function mergeConstructions(records: ConstructionRecord[]): ConstructionRecord {
+function mergeConstructions(records: ConstructionRecord[]): ConstructionRecord {
   const perWorker = records.flatMap((record) => record.perWorker).sort((a, b) => b - a)
   const constructions = perWorker.reduce((sum, count) => sum + count, 0)
   const perLayer = new Map<string, number>()

@@ -17,7 +17,7 @@ export function paintFor(stream: { isTTY?: boolean }, env = process.env): Paint 
 }
 
 /** The marked line of `source` and the one above it. */
-export function codeFrame(source: string, { line }: Location): string[] {
+function codeFrame(source: string, { line }: Location): string[] {
   if (line > source.split(/\r\n|[\n\r\u2028\u2029]/).length) return []
   return codeFrameColumns(source, { start: { line } }, { linesAbove: 1, linesBelow: 0 })
     .split('\n')

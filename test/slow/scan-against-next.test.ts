@@ -21,7 +21,7 @@ test.each([
   [
     'route-structure',
     { 'app/page.jsx': PAGE, 'app/x/page.jsx': PAGE, 'app/@side/page.jsx': PAGE },
-    /default\.js/,
+    /missing a matching page or default/,
   ],
   [
     'server-action-directive',

@@ -1,11 +1,11 @@
 import { formatDuration } from '../../model/text.js'
+import type { ColdStartPhases } from '../../model/timing-records.js'
 import {
   describeImports,
   describePhases,
   PHASE_NAMES,
   waitedForStart,
-  type ColdStartPhases,
-} from '../../model/timing-records.js'
+} from '../../model/timing-text.js'
 import type { ColdStartSummary } from '../report/cold-starts.js'
 import { html, percentOf, section, type Html } from './html.js'
 

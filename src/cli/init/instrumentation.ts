@@ -1,8 +1,10 @@
 // Makes the instrumentation file's register() start the agent, and adds onRequestError.
 import type { StringLiteral } from 'oxc-parser'
+import { declaredNames } from '../../detectors/source/syntax/bindings.js'
+import { unwrapped } from '../../detectors/source/syntax/walk.js'
 import { Editor, type Style } from './editor.js'
-import { assignmentsTo, bindingOf, declaredBy, namedExport, nameOf } from './module.js'
-import { parseModule, unwrap, uses, type Module, type NamedExport } from './module.js'
+import { assignmentsTo, bindingOf, namedExport, nameOf } from './module.js'
+import { parseModule, uses, type Module, type NamedExport } from './module.js'
 import { neighbourOf } from './neighbours.js'
 import { editableFunction, startWith } from './register-function.js'
 import { orByHand, UnsafeEdit, type Edit } from './step.js'
@@ -97,7 +99,7 @@ function unexport({ statement, specifier }: NamedExport, editor: Editor): string
     throw new UnsafeEdit('its register() is no plain function')
   }
   editor.code.remove(statement.start, declaration.start)
-  const others = declaredBy(declaration).filter((name) => name !== 'register')
+  const others = declaredNames(declaration).filter((name) => name !== 'register')
   if (others.length > 0) editor.append(`export { ${others.join(', ')} }${editor.style.semi}`)
   return 'register'
 }
@@ -109,7 +111,7 @@ function wireCommonJs(module: Module, editor: Editor, call: string): void {
     'module.exports.register',
     'exports.register',
   ).at(-1)
-  const value = last && unwrap(last.right)
+  const value = last && unwrapped(last.right)
   const isWhole = last && module.text.slice(last.left.start, last.left.end) === 'module.exports'
   const property =
     isWhole && value?.type === 'ObjectExpression'
@@ -127,7 +129,9 @@ function isBound({ program }: Module, name: string): boolean {
   return program.body.some((node) =>
     node.type === 'ImportDeclaration'
       ? node.specifiers.some(({ local }) => local.name === name)
-      : declaredBy(node.type === 'ExportNamedDeclaration' ? node.declaration : node).includes(name),
+      : declaredNames(node.type === 'ExportNamedDeclaration' ? node.declaration : node).includes(
+          name,
+        ),
   )
 }
 

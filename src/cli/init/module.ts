@@ -2,6 +2,7 @@
 import { parseSync, Visitor } from 'oxc-parser'
 import type { AssignmentExpression, ExportNamedDeclaration, ExportSpecifier } from 'oxc-parser'
 import type { ModuleExportName, Node, Program, StringLiteral } from 'oxc-parser'
+import { declaredNames } from '../../detectors/source/syntax/bindings.js'
 import { lineAt } from '../../model/lines.js'
 import { UnsafeEdit } from './step.js'
 
@@ -39,19 +40,6 @@ export function parseModule(path: string, text: string): Module {
     },
   }).visit(program)
   return { path, text, program, mentions, strings, comments, isEsm: module.hasModuleSyntax }
-}
-
-/** The expression without its parentheses, `as`, `satisfies` and `!`. */
-export function unwrap(node: Node): Node {
-  switch (node.type) {
-    case 'ParenthesizedExpression':
-    case 'TSAsExpression':
-    case 'TSSatisfiesExpression':
-    case 'TSNonNullExpression':
-      return unwrap(node.expression)
-    default:
-      return node
-  }
 }
 
 /** The name of a key or of an export, whether it is quoted or not. */
@@ -99,34 +87,11 @@ export function namedExport({ program }: Module, name: string): NamedExport | un
   for (const statement of program.body) {
     if (statement.type !== 'ExportNamedDeclaration' || statement.exportKind === 'type') continue
     const specifier = statement.specifiers.find(({ exported }) => nameOf(exported) === name)
-    if (specifier || declaredBy(statement.declaration).includes(name)) {
+    if (specifier || declaredNames(statement.declaration).includes(name)) {
       return { statement, specifier }
     }
   }
   return undefined
-}
-
-/** The names that a declaration or a pattern binds. */
-export function declaredBy(node: Node | null): string[] {
-  switch (node?.type) {
-    case 'Identifier':
-      return [node.name]
-    case 'FunctionDeclaration':
-    case 'VariableDeclarator':
-      return declaredBy(node.id)
-    case 'VariableDeclaration':
-      return node.declarations.flatMap(declaredBy)
-    case 'ObjectPattern':
-      return node.properties.flatMap(declaredBy)
-    case 'ArrayPattern':
-      return node.elements.flatMap(declaredBy)
-    case 'Property':
-      return declaredBy(node.value)
-    case 'AssignmentPattern':
-      return declaredBy(node.left)
-    default:
-      return []
-  }
 }
 
 /** The top-level statements of the form `target = value`. */

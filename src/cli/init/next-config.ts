@@ -1,8 +1,9 @@
 // Wraps what next.config exports in withCheckup(). It goes outermost, where it sees the final
 // config, and where no other plugin has to cope with what it returns.
 import type { ExportDefaultDeclaration, Node } from 'oxc-parser'
+import { unwrapped } from '../../detectors/source/syntax/walk.js'
 import { Editor, type Style } from './editor.js'
-import { assignmentsTo, namedExport, parseModule, unwrap, uses, type Module } from './module.js'
+import { assignmentsTo, namedExport, parseModule, uses, type Module } from './module.js'
 import { orByHand, UnsafeEdit, type Edit } from './step.js'
 
 const SOURCE = 'next-checkup/config'
@@ -48,7 +49,7 @@ function wrapExport(module: Module, editor: Editor, wrapper: string): void {
   const statement = body.find((node) => node.type === 'ExportDefaultDeclaration')
   if (statement) {
     const { declaration } = statement
-    const value = unwrap(declaration)
+    const value = unwrapped(declaration)
     if (declaration.type === 'FunctionDeclaration') {
       exportLast(keepAsFunction(statement, module, editor))
     } else if (declaration.type.endsWith('Declaration') || value.type === 'TSDeclareFunction') {

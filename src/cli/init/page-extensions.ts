@@ -1,7 +1,8 @@
 // `pageExtensions` also decides what the instrumentation file must be called. It is read from the
 // syntax, because running a config needs the app's secrets and may have effects.
 import { Visitor, type Node } from 'oxc-parser'
-import { bindingOf, nameOf, pathOf, unwrap, type Module } from './module.js'
+import { unwrapped } from '../../detectors/source/syntax/walk.js'
+import { bindingOf, nameOf, pathOf, type Module } from './module.js'
 
 export const DEFAULT_EXTENSIONS = ['tsx', 'ts', 'jsx', 'js']
 
@@ -26,7 +27,7 @@ export function pageExtensionsOf(config: Module): string[] | undefined {
 function stringsIn(expression: Node | null | undefined, config: Module, depth: number): string[] {
   if (!expression || depth > 10) return []
   const inner = (node: Node | null | undefined): string[] => stringsIn(node, config, depth + 1)
-  const node = unwrap(expression)
+  const node = unwrapped(expression)
   switch (node.type) {
     case 'Literal':
       return typeof node.value === 'string' ? [node.value] : []

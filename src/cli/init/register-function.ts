@@ -1,7 +1,8 @@
 // Putting a call at the very start of a function, where no early return can skip it.
 import type { ArrowFunctionExpression, Function as FunctionNode, Node } from 'oxc-parser'
+import { unwrapped } from '../../detectors/source/syntax/walk.js'
 import type { Editor } from './editor.js'
-import { bindingOf, unwrap, type Module } from './module.js'
+import { bindingOf, type Module } from './module.js'
 
 type Callable = FunctionNode | ArrowFunctionExpression
 
@@ -10,10 +11,10 @@ export function editableFunction(
   module: Module,
   value: Node | null | undefined,
 ): Callable | undefined {
-  let node = value && unwrap(value)
+  let node = value && unwrapped(value)
   if (node?.type === 'Identifier') {
     const bound = bindingOf(module, node.name)?.value
-    node = bound && unwrap(bound)
+    node = bound && unwrapped(bound)
   }
   const isFunction =
     node?.type === 'FunctionDeclaration' ||

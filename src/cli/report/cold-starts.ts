@@ -1,10 +1,6 @@
 import { formatDuration } from '../../model/text.js'
-import {
-  describeImports,
-  PHASE_NAMES,
-  type ColdStartPhases,
-  type ColdStartRecord,
-} from '../../model/timing-records.js'
+import type { ColdStartPhases, ColdStartRecord } from '../../model/timing-records.js'
+import { describeImports, PHASE_NAMES } from '../../model/timing-text.js'
 import { renderTable } from '../../reporters/terminal.js'
 import type { Section } from './section.js'
 

@@ -1,6 +1,6 @@
 import { formatLocation } from '../../model/finding.js'
 import { formatDuration, printable, truncate } from '../../model/text.js'
-import { BUDGET_SOURCES } from '../../model/timing-records.js'
+import { BUDGET_SOURCES } from '../../model/timing-text.js'
 import { renderTable, type Paint } from '../../reporters/terminal.js'
 import type { CronSummary } from './cron-summary.js'
 

@@ -1,4 +1,4 @@
-import type { Phase } from '../../model/app.js'
+import { PHASES, type Phase } from '../../model/app.js'
 import type { Location } from '../../model/finding.js'
 import type { JournalEntry } from '../../model/journal.js'
 import { constructionsBySite, type Cause } from '../../model/singleton-records.js'
@@ -43,7 +43,7 @@ function currentEntries(entries: JournalEntry[], phase: Phase): JournalEntry[] {
 
 export const singletonSection: Section<SingletonFields> = {
   summarise: (entries) => ({
-    singletons: (['dev', 'build', 'production'] as const).flatMap((phase) =>
+    singletons: PHASES.flatMap((phase) =>
       constructionsBySite(currentEntries(entries, phase)).map(
         ({ name, location, constructions, perWorker, perLayer, cause }) => ({
           name,

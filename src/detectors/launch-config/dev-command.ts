@@ -51,7 +51,7 @@ export function devCommandOf(
 }
 
 /** The bundler that the command's flags choose, if they choose one. */
-export function bundlerFlagOf({ args }: DevCommand): Bundler | undefined {
+function bundlerFlagOf({ args }: DevCommand): Bundler | undefined {
   if (args.includes('--webpack')) return 'webpack'
   return args.includes('--turbopack') || args.includes('--turbo') ? 'turbopack' : undefined
 }

@@ -152,7 +152,7 @@ export function originsOf(node: Node, depth = 0): Node[] {
   return calls?.flatMap((call) => originsOf(call, depth + 1)) ?? [node]
 }
 
-export function isSingletonFactory(node: Node): boolean {
+function isSingletonFactory(node: Node): boolean {
   const call = node.parent
   const callee =
     call?.type === 'CallExpression' && isFunction(node) ? importOf(call.callee) : undefined

@@ -2,6 +2,7 @@
 import type { Node, ObjectExpression, Program } from 'oxc-parser'
 import { isObject } from '../../model/checks.js'
 import { UNKNOWN } from '../../model/unknown.js'
+import { unwrapped } from './syntax/walk.js'
 
 /** What a name was set to, if that is known. */
 export type Lookup = (name: Node & { type: 'Identifier' }) => Node | undefined
@@ -30,7 +31,8 @@ export function staticValue(root: Node | null | undefined, lookup: Lookup): unkn
     return object
   }
 
-  function valueOf(node: Node | null | undefined, above: number): unknown {
+  function valueOf(given: Node | null | undefined, above: number): unknown {
+    const node = given && unwrapped(given)
     if (!node || ++steps > MAX_STEPS || above > MAX_DEPTH) return UNKNOWN
     const depth = above + 1
     switch (node.type) {
@@ -38,12 +40,6 @@ export function staticValue(root: Node | null | undefined, lookup: Lookup): unkn
         return 'regex' in node ? UNKNOWN : node.value
       case 'Identifier':
         return node.name === 'undefined' ? undefined : valueOf(lookup(node), depth)
-      case 'TSAsExpression':
-      case 'TSSatisfiesExpression':
-      case 'TSNonNullExpression':
-      case 'TSTypeAssertion':
-      case 'ParenthesizedExpression':
-        return valueOf(node.expression, depth)
       case 'ObjectExpression':
         return objectOf(node, depth)
       case 'ArrayExpression':

@@ -1,11 +1,7 @@
 import { numberIn } from '../../model/checks.js'
 import { formatDuration } from '../../model/text.js'
-import {
-  describeImports,
-  describePhases,
-  waitedForStart,
-  type ColdStartRecord,
-} from '../../model/timing-records.js'
+import type { ColdStartRecord } from '../../model/timing-records.js'
+import { describeImports, describePhases, waitedForStart } from '../../model/timing-text.js'
 import { defineRule } from '../rule.js'
 
 const FRAMEWORK = 'starting Node.js and Next.js'

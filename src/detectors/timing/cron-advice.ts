@@ -1,5 +1,6 @@
 import { formatDuration, plural, truncate } from '../../model/text.js'
-import { BUDGET_SOURCES, type CronRun, type CronUsage } from '../../model/timing-records.js'
+import type { CronRun, CronUsage } from '../../model/timing-records.js'
+import { BUDGET_SOURCES } from '../../model/timing-text.js'
 
 const LOOP_ITEMS = 5
 const NEAR_BUDGET = 0.8

@@ -17,7 +17,7 @@ export interface Job {
 }
 
 /** Anyone can send these, so they never name a job. */
-export function isFromScheduler(headers: IncomingHttpHeaders): boolean {
+function isFromScheduler(headers: IncomingHttpHeaders): boolean {
   return Boolean(
     headers['user-agent']?.startsWith('vercel-cron/') ||
     headers['x-vercel-cron-schedule'] ||

@@ -15,7 +15,7 @@ export function pathOf(file: string): string {
 }
 
 /** The frames of a stack that somebody has formatted already, such as an error of the app's. */
-export function parseFrames(stack: string): Frame[] {
+function parseFrames(stack: string): Frame[] {
   return stack.split('\n').flatMap((row) => {
     const [, file, line, column] = FRAME_LINE.exec(row) ?? []
     return file ? { file, line: Number(line), column: Number(column) } : []

@@ -1,7 +1,13 @@
+import { PHASES } from '../../model/app.js'
 import { isObject } from '../../model/checks.js'
 import { decodeText } from '../../model/decode.js'
 import { SEVERITIES } from '../../model/finding.js'
-import { JOURNAL_EXTENSION, JOURNAL_VERSION, type JournalEntry } from '../../model/journal.js'
+import {
+  JOURNAL_EXTENSION,
+  JOURNAL_VERSION,
+  type JournalEntry,
+  type Writer,
+} from '../../model/journal.js'
 import { plural } from '../../model/text.js'
 import { fs, path } from '../../platform/builtins.js'
 
@@ -72,7 +78,8 @@ function parseLine(line: string): JournalEntry | string {
     return `format version ${value.v}, which needs a newer next-checkup`
   const isWhole =
     typeof value.at === 'number' &&
-    has(value.writer, 'string', 'id', 'phase') &&
+    has(value.writer, 'string', 'id') &&
+    PHASES.some((phase) => phase === (value.writer as Writer).phase) &&
     isRecord(value.record) &&
     Array.isArray(value.findings) &&
     value.findings.every(isFinding)

@@ -5,7 +5,7 @@ import { notice } from '../../platform/notices.js'
 import type { Reporter } from '../reporter.js'
 import { createSegmentWriter, type SegmentWriter } from './segments.js'
 
-export const DEFAULT_MAX_BYTES = 16 * 1024 * 1024
+const DEFAULT_MAX_BYTES = 16 * 1024 * 1024
 
 /** Ordinary requests are written in batches, this late at most. */
 const BATCH_MS = 50

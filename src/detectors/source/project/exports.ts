@@ -5,8 +5,8 @@ import {
   bindingIn,
   bindingOf,
   constantOf,
+  declaredNames,
   importOf,
-  namesIn,
   type Binding,
 } from '../syntax/bindings.js'
 import { unwrapped } from '../syntax/walk.js'
@@ -59,12 +59,6 @@ export function exportOf(file: SourceFile, name: string, hops = 0): Definition |
     if (found) return found
   }
   return undefined
-}
-
-export function declaredNames(node: Node | null | undefined): string[] {
-  if (node?.type === 'VariableDeclaration')
-    return node.declarations.flatMap(({ id }) => namesIn(id)).map(({ name }) => name)
-  return node && 'id' in node && node.id?.type === 'Identifier' ? [node.id.name] : []
 }
 
 /** What an expression stands for. `undefined` for a package's export, a parameter or a global. */

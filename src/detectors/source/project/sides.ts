@@ -1,9 +1,9 @@
 // Whether a piece of code really runs as a server component, or in the browser. That a module is
 // imported from there is not enough: the import may be of a type, or of another export.
 import type { Node } from 'oxc-parser'
-import { bindingOf, isReference } from '../syntax/bindings.js'
+import { bindingOf, declaredNames, isReference } from '../syntax/bindings.js'
 import { ancestorsOf } from '../syntax/walk.js'
-import { declaredNames, exportName } from './exports.js'
+import { exportName } from './exports.js'
 import type { Project } from './project.js'
 import type { SourceFile } from './source-file.js'
 

@@ -1,9 +1,8 @@
 import type { Node } from 'oxc-parser'
-import { declaredNames } from '../project/exports.js'
 import { runsOn, topStatementOf } from '../project/sides.js'
 import type { SourceFile } from '../project/source-file.js'
 import { defineSourceRule } from '../rule.js'
-import { bindingOf, importOf, isReference } from '../syntax/bindings.js'
+import { bindingOf, declaredNames, importOf, isReference } from '../syntax/bindings.js'
 import { isImport, isInside } from '../syntax/patterns.js'
 import { enclosingFunction } from '../syntax/walk.js'
 

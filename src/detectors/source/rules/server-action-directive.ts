@@ -1,7 +1,8 @@
 import type { Node } from 'oxc-parser'
-import { declaredNames, exportName, exportOf } from '../project/exports.js'
+import { exportName, exportOf } from '../project/exports.js'
 import type { SourceFile } from '../project/source-file.js'
 import { defineSourceRule, type SourceSighting } from '../rule.js'
+import { declaredNames } from '../syntax/bindings.js'
 import { enclosingFunction, isFunction } from '../syntax/walk.js'
 
 const NOT_A_FUNCTION = /^(Literal|TemplateLiteral|ObjectExpression|ArrayExpression|Class.*)$/

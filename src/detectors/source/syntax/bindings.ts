@@ -44,6 +44,13 @@ export function namesIn(pattern: Node | null | undefined): NodeOf<'Identifier'>[
   }
 }
 
+/** The names that a declaration binds. */
+export function declaredNames(node: Node | null | undefined): string[] {
+  if (node?.type === 'VariableDeclaration')
+    return node.declarations.flatMap(({ id }) => namesIn(id)).map(({ name }) => name)
+  return node && 'id' in node && node.id?.type === 'Identifier' ? [node.id.name] : []
+}
+
 function statementsOf(scope: Node): (Node | null)[] {
   if (scope.type === 'ForStatement') return [scope.init]
   if (scope.type === 'ForOfStatement' || scope.type === 'ForInStatement') return [scope.left]

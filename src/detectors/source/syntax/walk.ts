@@ -14,6 +14,7 @@ const TRANSPARENT = new Set([
   'TSTypeAssertion',
   'TSInstantiationExpression',
   'ChainExpression',
+  'ParenthesizedExpression',
 ])
 
 /** Visits `root` and all below it in source order, setting each `parent`. `false` skips a subtree. */
