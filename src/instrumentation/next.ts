@@ -189,6 +189,12 @@ export function matchedRoute(incoming: IncomingMessage): Route | undefined {
   return definition && routeOf(definition)
 }
 
+/** The URL as the client sent it, before `basePath` was taken off or a rewrite applied. */
+export function requestedUrl(incoming: IncomingMessage): string {
+  const url = (incoming as { [REQUEST_META]?: { initURL?: string } })[REQUEST_META]?.initURL
+  return url?.replace(/^https?:\/\/[^/]*/, '') ?? incoming.url ?? ''
+}
+
 /** Whether Next.js is taking up this request in order to run the proxy. */
 export function isProxyPass(incoming: IncomingMessage): boolean {
   return (

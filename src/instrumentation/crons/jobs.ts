@@ -1,7 +1,8 @@
 // Which requests are runs of a scheduled job.
 import type { IncomingHttpHeaders } from 'node:http'
-import { matchesRoute, pathnameOf } from '../../model/route-pattern.js'
+import { pathnameOf } from '../../model/route-pattern.js'
 import type { JobOptions } from '../../model/timing-records.js'
+import { requestedUrl } from '../next.js'
 import type { LiveRequest } from '../request.js'
 import type { Deployment } from './deployment.js'
 
@@ -38,15 +39,9 @@ export function createJobFinder(
     // People visit a page that a scheduler keeps warm.
     if (!isScheduler && route?.kind !== 'handler') return undefined
 
-    const isAsked = ({ path }: { path: string }): boolean => {
-      if (path === route?.pattern) return true
-      if (route && !route.pattern.includes('[')) return false
-      // The URL may start with a `basePath`.
-      return (
-        pathnameOf(incoming!.url ?? '').endsWith(path) &&
-        (!route || matchesRoute(path, route.pattern))
-      )
-    }
+    const asked = pathnameOf(requestedUrl(incoming!))
+    const isAsked = ({ path }: { path: string }): boolean =>
+      path === asked || path === route?.pattern
     const jobs = configured.filter(
       (job) => isAsked(job) && (isScheduler || job.method === incoming!.method),
     )

@@ -63,11 +63,28 @@ function decoded(source: string): string {
   }
 }
 
+/** Next.js 15 names a file from the root of the workspace, which is the app's folder or one above. */
+function inWorkspace(file: string, appDir: string): string {
+  const parts = appDir.split(path.sep)
+  const roots = parts
+    .map((_, index) => parts.slice(0, index + 1).join(path.sep) + path.sep)
+    .reverse()
+  const candidates = roots.map((root) => path.join(root, file))
+  const isInApp = (candidate: string): boolean => candidate.startsWith(appDir + path.sep)
+  return (
+    candidates.slice(1).find(isInApp) ??
+    candidates.find((one) => fs.existsSync(one)) ??
+    candidates[0]!
+  )
+}
+
 /** Turns a source map's name for a file into a path. */
 export function sourcePath(source: string, generatedFile: string, app: App): string | undefined {
   if (source.startsWith('file://')) return pathOf(source)
   const webpack = /^webpack:\/\/[^/]*\/(?:[^/]+\/(?=\.\.?\/))?(\.\.?\/[^?]*)/.exec(source)?.[1]
   if (webpack) return path.resolve(app.dir, webpack)
+  const turbopack = /^turbopack:\/+\[project\]\/(.*)/.exec(source)?.[1]
+  if (turbopack) return inWorkspace(decoded(turbopack), app.dir)
   if (path.isAbsolute(source)) return source
   if (/^[\w-]+:/.test(source)) return undefined
   return path.resolve(path.dirname(pathOf(generatedFile)), decoded(source))

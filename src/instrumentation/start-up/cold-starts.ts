@@ -29,7 +29,7 @@ const totalOf = (loads: Load[]): number => loads.reduce((sum, load) => sum + loa
 export function watchColdStarts(app: App, registration: Registration, emit: Emit): StartUpCost {
   const { called } = registration
   const routes = new Map<string, { first?: LiveRequest; readyAt: number; isCompared?: true }>()
-  const loadsOf = new WeakMap<LiveRequest, Load[]>()
+  const loadsOf = new WeakMap<LiveRequest, { early: Load[]; late: Load[] }>()
   /** What loads before the first request: in `register()`, and ahead of need. */
   const ahead: Load[] = []
   let loadsInRegister = 0
@@ -50,24 +50,27 @@ export function watchColdStarts(app: App, registration: Registration, emit: Emit
     const request = liveScope()?.request
     if (!request?.incoming) return first ? undefined : ahead
     const route = request.route && routes.get(request.route.pattern)
-    if ((route && route.first !== request) || request.firstByteAt) return undefined
-    if (!loadsOf.has(request)) loadsOf.set(request, [])
-    return loadsOf.get(request)
+    if ((route && route.first !== request) || request.closedAt) return undefined
+    if (!loadsOf.has(request)) loadsOf.set(request, { early: [], late: [] })
+    // A prerendered shell is sent before the page's code has loaded, but the content still waits.
+    return loadsOf.get(request)![request.firstByteAt ? 'late' : 'early']
   })
 
   function phasesOf(request: LiveRequest): ColdStartPhases | undefined {
     if (routes.get(request.route?.pattern ?? '')?.first !== request) return undefined
     const answeredAt = request.firstByteAt?.at ?? request.closedAt ?? now()
     const ownMs = answeredAt - request.startedAt
-    const loadMs = Math.min(ownMs, totalOf(loadsOf.get(request) ?? []))
+    const { early = [], late = [] } = loadsOf.get(request) ?? {}
+    const earlyMs = Math.min(ownMs, totalOf(early))
+    const loadMs = earlyMs + totalOf(late)
     const isOwn = connection && connection.from >= request.startedAt && connection.to <= answeredAt
-    const connectMs = isOwn ? Math.min(connection!.to - connection!.from, ownMs - loadMs) : 0
+    const connectMs = isOwn ? Math.min(connection!.to - connection!.from, ownMs - earlyMs) : 0
     const phases = {
       bootMs: 0,
       registerMs: 0,
       loadMs,
       connectMs,
-      respondMs: ownMs - loadMs - connectMs,
+      respondMs: ownMs - earlyMs - connectMs,
     }
     if (first?.deref() !== request || !firstArrival) return phases
 
@@ -104,7 +107,10 @@ export function watchColdStarts(app: App, registration: Registration, emit: Emit
       if (phases) {
         routes.set(pattern, { readyAt: answeredAt })
         const isFirst = first?.deref() === request
-        const loads = [...(isFirst ? ahead.splice(0) : []), ...(loadsOf.get(request) ?? [])]
+        const loads = [
+          ...(isFirst ? ahead.splice(0) : []),
+          ...Object.values(loadsOf.get(request) ?? {}).flat(),
+        ]
         loadsOf.delete(request)
         emit({
           type: 'cold-start',

@@ -1,4 +1,4 @@
 import { Pool } from 'pg'
 
 export const pool = new Pool({ connectionString: process.env.DATABASE_URL })
-console.log(`constructed in ${process.pid}`)
+process.stdout.write(`\nconstructed in ${process.pid}\n`)
