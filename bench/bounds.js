@@ -58,7 +58,7 @@ for (const name of ['bare', 'next-checkup']) {
     return Promise.all(Array.from({ length: 10 }, client)).then(() => undefined)
   }
   await measure('10,000 new URLs and statements', requests(10_000))
-  await measure('100,000 more', requests(100_000))
+  if (name !== 'bare') await measure('100,000 more', requests(100_000))
   for (const count of [10_000, 100_000]) {
     await measure(`one request, ${count} queries`, async () => {
       await server.visit(`/api/many/${count}`)

@@ -6,7 +6,7 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { pack, prepareSandbox, sandboxPath } from '../../scripts/sandbox.js'
 import { createApp, type App } from '../harness/app.js'
 import { startDatabase, type Database } from '../harness/database.js'
-import { recorded } from '../harness/journal.js'
+import { entriesIn, recorded } from '../harness/journal.js'
 
 const NEXT = { 16: '16.5.2', 15: '15.5' }
 const STACKS = [
@@ -121,7 +121,8 @@ describe.each(
   })
   afterAll(() => app.remove())
 
-  const constructionsIn = (output: string) => output.match(/^\s*constructed in \d+/gm)?.length
+  const constructionsIn = (output: string, pid = '\\d+') =>
+    output.match(new RegExp(`^\\s*constructed in ${pid}$`, 'gm'))?.length
   const poolOf = (report: any) => report.singletons.find(({ name }: any) => name === 'Pool')
 
   test('build', async () => {
@@ -153,8 +154,12 @@ describe.each(
     }
 
     const report = await app.report(env)
+    // The dev server also starts short-lived workers, in which no agent runs.
     expect(poolOf(report)).toMatchObject({
-      constructions: constructionsIn(server.output()),
+      constructions: constructionsIn(
+        server.output(),
+        entriesIn(env.NEXT_CHECKUP_DIR)[0].writer.pid,
+      ),
       location: { file: 'lib/db.js', line: 3 },
     })
     expect(report.crons).toMatchObject([
