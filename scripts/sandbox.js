@@ -17,10 +17,25 @@ export function sandboxPath(name) {
   return join(realpathSync(tmpdir()), `next-checkup-${name}-${digest(checkout)}`)
 }
 
+/** Packing rebuilds `dist`, so test files that run at once take turns. */
+function alone(work) {
+  const lock = sandboxPath('lock')
+  const sleeper = new Int32Array(new SharedArrayBuffer(4))
+  // `mkdirSync` returns a path only to the one who made it. After two minutes, the holder is dead.
+  for (let tries = 0; !mkdirSync(lock, { recursive: true }) && tries < 1200; tries++) {
+    Atomics.wait(sleeper, 0, 0, 100)
+  }
+  try {
+    return work()
+  } finally {
+    rmSync(lock, { recursive: true, force: true })
+  }
+}
+
 /** Builds the package, packs it into `folder` and returns the tarball's path. */
 export function pack(folder) {
   mkdirSync(folder, { recursive: true })
-  const printed = run(`npm pack --silent --pack-destination "${folder}"`, checkout)
+  const printed = alone(() => run(`npm pack --silent --pack-destination "${folder}"`, checkout))
   return join(folder, printed.trim().split('\n').at(-1))
 }
 
