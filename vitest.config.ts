@@ -17,7 +17,7 @@ export default defineConfig({
         test: {
           name: 'matrix',
           include: ['test/matrix/*.test.ts'],
-          testTimeout: 900_000,
+          ...withRealApps,
           hookTimeout: 900_000,
         },
       },
