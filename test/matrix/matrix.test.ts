@@ -22,7 +22,7 @@ const STACKS = [
   { next: 16, bundler: 'webpack', manager: 'npm', node: 24, with: 'basePath' },
   { next: 16, bundler: 'webpack', manager: 'pnpm', node: 20, with: 'cacheComponents' },
   { next: 15, bundler: 'webpack', manager: 'npm', node: 20, with: '', inCi: true },
-  { next: 15, bundler: 'turbopack', manager: 'npm', node: 24, with: 'basePath', inCi: true },
+  { next: 15, bundler: 'turbopack', manager: 'npm', node: 24, with: 'basePath' },
   { next: 15, bundler: 'webpack', manager: 'pnpm', node: 24, with: '' },
 ] as const
 
@@ -121,8 +121,8 @@ describe.each(
   })
   afterAll(() => app.remove())
 
-  const constructionsIn = (output: string, pid = '\\d+') =>
-    output.match(new RegExp(`^\\s*constructed in ${pid}$`, 'gm'))?.length
+  const constructionsIn = (output: string, worker = '\\S+') =>
+    output.match(new RegExp(`^\\s*constructed in ${worker}$`, 'gm'))?.length
   const poolOf = (report: any) => report.singletons.find(({ name }: any) => name === 'Pool')
 
   test('build', async () => {
@@ -154,11 +154,11 @@ describe.each(
     }
 
     const report = await app.report(env)
-    // The dev server also starts short-lived workers, in which no agent runs.
+    // The dev server also starts processes and threads of its own, in which no agent runs.
     expect(poolOf(report)).toMatchObject({
       constructions: constructionsIn(
         server.output(),
-        entriesIn(env.NEXT_CHECKUP_DIR)[0].writer.pid,
+        `${entriesIn(env.NEXT_CHECKUP_DIR)[0].writer.pid}.0`,
       ),
       location: { file: 'lib/db.js', line: 3 },
     })

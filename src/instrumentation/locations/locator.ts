@@ -105,14 +105,20 @@ export function createLocator(app: App, remap = (frame: Frame): Frame => frame):
   }
 
   /** Places all of `frames` that lie in `file`, so that its map is read once and not kept. */
-  function readBundle(file: string, frames: Frame[]): void {
+  function* readBundle(file: string, frames: Frame[]): Steps<void> {
+    yield
     const map = readMap(file, app)
+    const places = new Map<string, Place>()
     for (const frame of frames) {
-      if (frame.file !== file) continue
+      if (frame.file !== file || places.has(keyOf(frame))) continue
+      // Each lookup walks the mappings from their start.
+      if (map) yield
       const origin = map && originOf(map, frame.line - 1, frame.column - 1)
       const source = origin && sourcePath(origin.source, file, app)
-      cache.set(keyOf(frame), origin ? placeAt(source, origin.line + 1, origin.column + 1) : null)
+      places.set(keyOf(frame), origin ? placeAt(source, origin.line + 1, origin.column + 1) : null)
     }
+    if (map) yield
+    for (const [key, place] of places) cache.set(key, place)
     if (!map && app.phase === 'production') {
       notice(
         'Findings have no source line, because the server has no source maps. Wrap next.config in withCheckup() from next-checkup/config.',
@@ -127,8 +133,7 @@ export function createLocator(app: App, remap = (frame: Frame): Frame => frame):
     for (const frame of frames) {
       let place = cache.get(keyOf(frame))
       if (place === undefined && isBundled(frame.file)) {
-        yield
-        readBundle(frame.file, frames)
+        yield* readBundle(frame.file, frames)
         place = cache.get(keyOf(frame))
       } else if (place === undefined) {
         place = placeAt(pathOf(frame.file), frame.line, frame.column)
