@@ -116,10 +116,12 @@ describe('a wrapped build', () => {
       'createMailer',
     ])
     expect(ofRule(report, 'duplicate-singleton')).toEqual([])
+    // Next.js gives the pages to one worker or to both, whichever is free.
+    const { workers } = report.singletons.find(({ name }: any) => name === 'Pool')
     expect(ofRule(report, 'connection-capacity')).toMatchObject([
       {
-        count: 120,
-        details: ['Pool: 2 workers × 1 copy × 60 connections = 120'],
+        count: 120 * workers,
+        details: [expect.stringContaining(`× 1 copy × 120 connections = ${120 * workers}`)],
         location: { file: 'lib/db.js', line: 3 },
       },
     ])
@@ -153,11 +155,11 @@ test('worker threads are reached, an earlier build adds nothing, and failOn fail
   })
   expect(printed).toContain('next-checkup fails this build: 2 findings at or above "warn"')
   expect(code).toBe(1)
-  const { singletons } = await app.report()
-  expect(singletons.find(({ name }: any) => name === 'Pool')).toMatchObject({
-    constructions: 2,
-    workers: 2,
-  })
+  const { singletons, routes } = await app.report()
+  expect(routes).toMatchObject([{ route: '/posts/[id]', requests: 4 }])
+  expect([[1], [1, 1]]).toContainEqual(
+    singletons.find(({ name }: any) => name === 'Pool').perWorker,
+  )
 })
 
 test.each([

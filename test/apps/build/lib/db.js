@@ -1,3 +1,3 @@
 import { Pool as Connections } from 'pg'
 
-export const pool = new Connections({ connectionString: process.env.DATABASE_URL, max: 60 })
+export const pool = new Connections({ connectionString: process.env.DATABASE_URL, max: 120 })
