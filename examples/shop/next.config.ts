@@ -2,5 +2,5 @@ import { withCheckup } from 'next-checkup/config'
 
 export default withCheckup({
   agentRules: false,
-  experimental: { agentUpgrade: false, cpus: 3, staticGenerationMinPagesPerWorker: 1 },
+  experimental: { agentUpgrade: false, cpus: 2 },
 })
