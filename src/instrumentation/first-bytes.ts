@@ -1,5 +1,11 @@
+import { topOf } from '../model/finding.js'
 import type { Emit } from '../model/record.js'
-import type { FetchGroup, QueryGroup, RequestRecord } from '../model/request.js'
+import {
+  textOfCall,
+  type FetchGroup,
+  type QueryGroup,
+  type RequestRecord,
+} from '../model/request.js'
 import { Coverage } from './coverage.js'
 import { observe } from './observers.js'
 import type { LiveRequest } from './request.js'
@@ -71,9 +77,9 @@ export function watchFirstBytes(
         route: record.route,
         firstByteMs,
         waitedMs,
-        call: call && ('text' in call ? call.text : `${call.method} ${call.url}`),
+        call: call && textOfCall(call),
         callSite: call?.callSite,
-        location: file ? { file, line: 1, column: 1 } : undefined,
+        location: topOf(file),
       })
     },
   })

@@ -1,4 +1,5 @@
 import type { App } from '../model/app.js'
+import { isPowerOfTen, topOf } from '../model/finding.js'
 import type { Emit } from '../model/record.js'
 import type { ProxiedAssetsRecord } from '../model/timing-records.js'
 import { sourceFileOf } from '../platform/source-file.js'
@@ -29,13 +30,13 @@ export function watchProxiedAssets(app: App, emit: Emit): void {
       if (!assets) return
       const requests = (counts.get(assets) ?? 0) + 1
       counts.set(assets, requests)
-      if (!Number.isInteger(Math.log10(requests))) return
+      if (!isPowerOfTen(requests)) return
       const file = sourceFileOf(app.dir, 'proxy') ?? sourceFileOf(app.dir, 'middleware')
       emit({
         type: 'proxied-assets',
         assets,
         requests,
-        location: file ? { file, line: 1, column: 1 } : undefined,
+        location: topOf(file),
       })
     },
   })

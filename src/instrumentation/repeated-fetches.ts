@@ -1,3 +1,4 @@
+import { isPowerOfTen } from '../model/finding.js'
 import type { Emit } from '../model/record.js'
 import type { CallSite } from '../model/request.js'
 import { Hash } from '../model/hash.js'
@@ -55,7 +56,7 @@ export function watchRepeatedFetches(
   const requestsByUrl = new Map<number, number>()
   const fetchedIn = new WeakMap<LiveRequest, Map<number, Fetched>>()
   const isTold = (count: number): boolean =>
-    count > 1 && (count <= EVERY_REQUEST_UP_TO || Number.isInteger(Math.log10(count)))
+    count > 1 && (count <= EVERY_REQUEST_UP_TO || isPowerOfTen(count))
 
   observe('Following uncached fetches', {
     fetched(call) {

@@ -45,3 +45,13 @@ export function identityOf(finding: Finding): string {
 export function formatLocation({ file, line, column }: Location): string {
   return `${file}:${line}:${column}`
 }
+
+/** The place of something that is about a whole file. */
+export function topOf(file: string | undefined): Location | undefined {
+  return file ? { file, line: 1, column: 1 } : undefined
+}
+
+/** What keeps recurring is told of at its 1st, 10th, 100th… time. */
+export function isPowerOfTen(count: number): boolean {
+  return Number.isInteger(Math.log10(count))
+}

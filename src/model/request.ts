@@ -109,3 +109,8 @@ export function nameOf({ kind, method, route }: RequestRecord): string {
   if (kind === 'prerender') return `Prerendering ${route}`
   return kind === 'action' ? `A server action on ${route}` : `${method} ${route}`.trim()
 }
+
+/** A statement's shape, or a fetch's method and URL shape. */
+export function textOfCall(group: QueryGroup | FetchGroup): string {
+  return 'text' in group ? group.text : `${group.method} ${group.url}`
+}

@@ -1,4 +1,5 @@
 // Which of an app's route patterns, such as `/posts/[id]`, serves a URL path.
+import { decoded } from './text.js'
 
 const segmentsOf = (path: string): string[] => path.split('/').filter(Boolean)
 
@@ -12,14 +13,6 @@ function rankOf(segment: string): number {
   if (segment.startsWith('[[...')) return 3
   if (segment.startsWith('[...')) return 2
   return segment.startsWith('[') ? 1 : 0
-}
-
-function decoded(segment: string): string {
-  try {
-    return decodeURIComponent(segment)
-  } catch {
-    return segment
-  }
 }
 
 export function matchesRoute(url: string, pattern: string): boolean {

@@ -1,4 +1,4 @@
-import type { Finding } from '../model/finding.js'
+import { isPowerOfTen, type Finding } from '../model/finding.js'
 import type { CheckupRecord } from '../model/record.js'
 
 /** A record and the findings in it. */
@@ -22,5 +22,5 @@ export interface Reporter {
 
 /** Logs take a finding at its 1st, 10th, 100th… sighting. */
 export function isLogged({ occurrences }: Pick<Finding, 'occurrences'>): boolean {
-  return Number.isInteger(Math.log10(occurrences))
+  return isPowerOfTen(occurrences)
 }

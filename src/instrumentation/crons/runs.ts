@@ -1,4 +1,5 @@
 import type { App } from '../../model/app.js'
+import { topOf } from '../../model/finding.js'
 import type { Emit } from '../../model/record.js'
 import type { RequestRecord } from '../../model/request.js'
 import type {
@@ -55,7 +56,7 @@ export function watchCrons(settings: CronSettings): void {
   function usageOf(request: LiveRequest, live: LiveRun, record = request.snapshot()): CronUsage {
     const usage = live.meter.read(record, startUpCost(request))
     const file = usage.callSite ? undefined : settings.fileOf(request)
-    return { ...usage, location: file ? { file, line: 1, column: 1 } : undefined }
+    return { ...usage, location: topOf(file) }
   }
 
   function warn(live: LiveRun, usage: CronUsage): void {

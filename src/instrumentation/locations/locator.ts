@@ -1,6 +1,7 @@
 import type { App } from '../../model/app.js'
 import type { Location } from '../../model/finding.js'
 import type { CallSite } from '../../model/request.js'
+import { decoded } from '../../model/text.js'
 import { fs, Module, path } from '../../platform/builtins.js'
 import { notice } from '../../platform/notices.js'
 import { framesOf, pathOf, type Frame } from './frames.js'
@@ -53,14 +54,6 @@ export function readMap(file: string, app: App): SourceMap | undefined {
 /** The package that a path lies in. */
 export function packageOf(file: string): string | undefined {
   return PACKAGE.exec(file)?.[1]?.replace('\\', '/')
-}
-
-function decoded(source: string): string {
-  try {
-    return decodeURIComponent(source)
-  } catch {
-    return source
-  }
 }
 
 /** Next.js 15 names a file from the root of the workspace, which is the app's folder or one above. */
