@@ -1,6 +1,8 @@
 import type { Severity } from '../model/finding.js'
-import { describeFault } from '../platform/notices.js'
+import { epochOf, now } from '../platform/clock.js'
 import { isLogged, type Reporter } from './reporter.js'
+
+const LEVELS = { info: 30, warn: 40, error: 50 }
 
 /** The part of a pino logger that is used. */
 export type Logger = Record<Severity, (fields: object, message: string) => void>
@@ -9,24 +11,29 @@ export interface LogReporter extends Reporter {
   warn(text: string): void
 }
 
-async function loadLogger(): Promise<Logger> {
-  const { default: pino } = await import('pino')
+/**
+ * Writes the line that pino would. pino itself cannot be used: Next.js 16.0 fails to bundle it, and
+ * a line that waits for it to load is lost when the process ends.
+ */
+function writeLine(level: Severity, fields: object, msg: string): void {
+  const line = {
+    level: LEVELS[level],
+    time: Math.round(epochOf(now())),
+    pid: process.pid,
+    hostname: process.getBuiltinModule('node:os').hostname(),
+    name: 'next-checkup',
+    ...fields,
+    msg,
+  }
   // Through `process.stdout`, because serverless hosts collect logs by patching it.
-  const logger: Logger = pino({ name: 'next-checkup' }, process.stdout)
-  return logger
+  process.stdout.write(`${JSON.stringify(line)}\n`)
 }
 
-/** Logs a finding as JSON at its 1st, 10th, 100th… sighting. pino loads when it is first needed. */
+/** Logs findings through the app's own pino logger, or else as JSON lines in pino's format. */
 export function createLogReporter(own?: Logger): LogReporter {
-  let loading: Promise<Logger> | undefined
-  let written: Promise<void> | undefined
-
-  function log(level: Severity, fields: object, message: string): void {
-    if (own) return own[level](fields, message)
-    written = (loading ??= loadLogger())
-      .then((logger) => logger[level](fields, message))
-      .catch((error: unknown) => console.warn(`next-checkup: ${message} (${describeFault(error)})`))
-  }
+  const log: typeof writeLine = own
+    ? (level, fields, message) => own[level](fields, message)
+    : writeLine
 
   return {
     name: own ? 'The logger option' : 'The JSON log',
@@ -36,6 +43,5 @@ export function createLogReporter(own?: Logger): LogReporter {
       }
     },
     warn: (text) => log('warn', { notice: true }, text),
-    flush: () => written,
   }
 }
