@@ -23,17 +23,28 @@ export function readSourceFile(appDir: string, file: string | undefined): string
   }
 }
 
+function filesIn(folder: string): string[] {
+  try {
+    return fs
+      .readdirSync(folder, { withFileTypes: true })
+      .flatMap((found) => (found.isDirectory() ? [] : found.name))
+  } catch {
+    // Missing, or a file: the entry of `app/favicon.ico` is `app/favicon.ico/route`.
+    return []
+  }
+}
+
 /** The file that an entry such as `app/cart/page` or `proxy` is compiled from, relative to the app. */
 export function sourceFileOf(appDir: string, entry: string): string | undefined {
   for (const stem of [entry, `${entry}/index`, `src/${entry}`, `src/${entry}/index`]) {
-    const folder = path.join(appDir, path.dirname(stem))
-    if (!fs.existsSync(folder)) continue
+    const folder = path.posix.dirname(stem)
     // `pageExtensions` may be anything, but a test or a style sheet has the longer name.
-    const [file] = fs
-      .readdirSync(folder)
+    const [file] = filesIn(path.join(appDir, folder))
       .filter((name) => name.startsWith(`${path.basename(stem)}.`) && SOURCE_FILE.test(name))
       .sort((a, b) => a.length - b.length)
-    if (file) return path.posix.join(path.posix.dirname(stem), file)
+    if (file) return path.posix.join(folder, file)
+    const siblings = filesIn(path.join(appDir, path.dirname(folder)))
+    if (stem.endsWith('/route') && siblings.includes(path.basename(folder))) return folder
   }
   return undefined
 }
