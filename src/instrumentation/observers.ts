@@ -38,7 +38,7 @@ export const observers: { [Hook in keyof Observer]: Observer[Hook][] } = {
   connected: [],
 }
 
-/** Adds hooks. One that throws is switched off, with a notice that names `part`. */
+/** Adds hooks. A throw in one gets a notice that names `part`. */
 export function observe(part: string, hooks: Partial<Observer>): void {
   for (const [name, hook] of Object.entries(hooks)) {
     observers[name as keyof Observer].push(guarded(part, hook as (...args: unknown[]) => void))

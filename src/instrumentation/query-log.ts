@@ -54,6 +54,7 @@ export class QueryLog extends CallLog<LiveGroup> {
   add(execution: Execution): LiveGroup | undefined {
     const { database, statement, ignored } = execution
     this.count++
+    const fingerprint = statement.fingerprint(execution.parameters)
     const key = `${ignored ? '-' : '+'}${database.id} ${statement.shape.key}`
     const group =
       this.byKey.get(key) ??
@@ -67,7 +68,6 @@ export class QueryLog extends CallLog<LiveGroup> {
         varyingColumn: undefined,
       }))
 
-    const fingerprint = statement.fingerprint(execution.parameters)
     const isNew = group?.repeats.add(fingerprint, execution.render, this.writes) ?? true
     if (!isNew) this.replayed++
     else if (ignored) this.ignored++

@@ -1,8 +1,9 @@
 import type { Statement } from '../model/statement.js'
 import { moment, type Moment } from '../platform/clock.js'
+import { guarded } from '../platform/notices.js'
 import { captureStack, isTellingRepeat } from './call-site.js'
 import { currentRender } from './next.js'
-import type { Database, LiveGroup } from './query-log.js'
+import type { Database, Execution, LiveGroup, QueryLog } from './query-log.js'
 import type { Scope } from './scope.js'
 
 /** A statement this slow is worth a stack, whatever threshold the rules use. */
@@ -18,6 +19,11 @@ export const LONG_POOL_WAIT_MS = 50
 const MIN_IDLE_SHARE = 0.1
 
 const lastEnded = new WeakMap<object, Moment>()
+
+/** A query whose parameters cannot be read still has to end, or its request would wait for it. */
+const addTo = guarded('Reading a query', (log: QueryLog, execution: Execution) =>
+  log.add(execution),
+)
 
 /** One statement on its way. A driver calls `describe` once it knows the statement, then `end`. */
 export class LiveQuery {
@@ -35,7 +41,7 @@ export class LiveQuery {
 
   describe(database: Database, statement: Statement, parameters: unknown): void {
     const { request, ignored = false, operation } = this.scope
-    this.group = request.queries.add({
+    this.group = addTo(request.queries, {
       database,
       statement,
       parameters,

@@ -73,6 +73,7 @@ describe('with and without the agent', () => {
     const outcomes = await sameAnswer('/api/outcomes')
     expect(outcomes['pg stream'].value).toHaveLength(5)
     expect(outcomes['v3 cursor'].value).toHaveLength(3)
+    expect(outcomes['pg receiver'].value).toBe('Query')
     expect(outcomes['v4 error'].code).toBe('42P01')
     expect((await recorded(watched, journal, '/api/outcomes')).record.queryCount).toBeGreaterThan(
       40,
@@ -98,6 +99,20 @@ describe('with and without the agent', () => {
     expect(await sameAnswer('/api/loop')).toEqual([1, 2, 3, 4, 5, 6])
     expect((await recorded(watched, journal, '/api/loop')).record.queryCount).toBe(6)
   })
+})
+
+test('odd inputs cost only themselves, however many come in a row', async () => {
+  const server = await another({})
+  for (const _ of [1, 2]) {
+    const { findings, ...answer } = await recorded(server, journal, '/api/odd')
+    expect(answer).toMatchObject(LOOP)
+    expect(findings).toMatchObject([{ rule: 'n-plus-one-query', count: 6 }])
+  }
+  expect(server.output().match(/[\w ]+(?= failed and skipped that input)/g)).toEqual([
+    'Reading a query',
+    'The pg driver hook',
+  ])
+  expect(server.stdout()).not.toContain(SECRET)
 })
 
 describe('requests that do not end well', () => {
@@ -247,6 +262,6 @@ describe('the process', () => {
 
   test('saw no unhandled rejection of ours, and no part of the agent failed', async () => {
     expect(await sameAnswer('/api/rejections')).toEqual([])
-    expect(watched.output()).not.toContain('is now off')
+    expect(watched.output()).not.toContain('skipped that input')
   })
 })

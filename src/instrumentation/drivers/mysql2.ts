@@ -14,7 +14,7 @@ const PART = 'The mysql2 driver hook'
 const MAX_EAGER_STACKS = 50
 const SENDERS = ['query', 'execute'] as const
 
-type Callback = (error?: unknown, ...rest: unknown[]) => unknown
+type Callback = (this: unknown, error?: unknown, ...rest: unknown[]) => unknown
 type Senders = Record<(typeof SENDERS)[number], (...args: unknown[]) => unknown>
 
 interface Connection extends Senders {
@@ -58,7 +58,7 @@ const begin = guarded(PART, (scope: Scope, connection: Connection, args: unknown
     if (scope.operation) query.noteCaller()
   })
   const followed = (callback: Callback): Callback =>
-    function (this: unknown, ...outcome) {
+    function (...outcome) {
       end(outcome[0], outcome[1])
       // mysql2 calls back from its socket, in the scope of whichever request opened the connection.
       return scopes.run({ ...scope, caller: undefined }, () => callback.apply(this, outcome))
@@ -126,10 +126,10 @@ function patchPool(prototype: Pool): void {
       const { max = 0, used = 0, idle } = readPool(this) ?? {}
       const [startedAt, idleSince] = [now(), idleNow()]
       // A waiting callback runs in the scope of whichever request releases a connection.
-      return connect.call(this, (...outcome) => {
+      return connect.call(this, function (...outcome) {
         if (max > 0 && used >= max) recordPoolWait(scope, idleSince, idleNow(), max)
         else if (idle === 0) for (const hook of observers.connected) hook(startedAt, now())
-        return scopes.run(scope, callback, ...outcome)
+        return scopes.run(scope, () => callback.apply(this, outcome))
       })
     }
   })

@@ -13,7 +13,7 @@ import { liveScope, scopes, type Scope } from '../scope.js'
 
 const PART = 'The pg driver hook'
 
-type Callback = (error?: unknown, ...rest: unknown[]) => unknown
+type Callback = (this: unknown, error?: unknown, ...rest: unknown[]) => unknown
 
 interface Target {
   host?: string
@@ -105,12 +105,11 @@ function follow(
 ): unknown {
   const config = args[0] as Config
   const index = args.findLastIndex((arg) => typeof arg === 'function')
-  const followed =
-    (callback: Callback): Callback =>
-    (...outcome) => {
+  const followed = (callback: Callback): Callback =>
+    function (...outcome) {
       end(query, client, outcome[1], Boolean(outcome[0]))
       // pg calls back from its socket, in the scope of whichever request opened the connection.
-      return scopes.run(query.scope, callback, ...outcome)
+      return scopes.run(query.scope, () => callback.apply(this, outcome))
     }
   if (index > 0) args[index] = followed(args[index] as Callback)
   else if (client && !config.submit && typeof config.callback === 'function') {
@@ -164,9 +163,9 @@ function patchClient(prototype: Client): void {
       const announce = (): void => observers.connected.forEach((hook) => hook(startedAt, now()))
       if (typeof callback !== 'function')
         return (connect.call(this) as Promise<unknown>).finally(announce)
-      return connect.call(this, (...outcome) => {
+      return connect.call(this, function (...outcome) {
         announce()
-        return callback(...outcome)
+        return callback.apply(this, outcome)
       })
     }
   })
@@ -216,12 +215,12 @@ function patchPool(prototype: Pool): void {
         return waitingSince === undefined ? pending : after(pending, acquired)
       }
       // A waiting callback runs in the scope of whichever request releases a connection.
-      return connect.call(this, (...outcome) => {
+      return connect.call(this, function (...outcome) {
         query?.notBefore(moment())
         acquired()
         handingOver = query !== undefined && !outcome[0]
         try {
-          return scopes.run(scope, callback, ...outcome)
+          return scopes.run(scope, () => callback.apply(this, outcome))
         } finally {
           handingOver = false
         }

@@ -59,6 +59,18 @@ export const cases = {
       })
     }
   },
+  async odd() {
+    const unreadable = Object.defineProperty([], 0, {
+      get() {
+        throw new Error(SECRET)
+      },
+    })
+    for (let turn = 0; turn < 30; turn++) {
+      await pool.query('SELECT $1::text', unreadable).catch(() => {})
+      await pool.query({ name: turn + 1 }).catch(() => {})
+    }
+    return loop()
+  },
   throws: () => pool.query('SELECT $1::int', [SECRET]),
   async forged() {
     const name = '\n ⚠ forged\r\u001b[2J\u2028{""forged"":1}'

@@ -20,6 +20,15 @@ const plain = ({ command, rowCount, rows }) => ({ command, rowCount, rows })
 const viaCallback = (send) =>
   new Promise((resolve, reject) => send((error, value) => (error ? reject(error) : resolve(value))))
 
+/** What the driver gives a callback as `this`. */
+const receiverIn = (send) =>
+  new Promise((resolve) =>
+    send(function (_error, _value, release) {
+      release?.()
+      resolve(this?.constructor.name ?? 'none')
+    }),
+  )
+
 async function collect(iterable) {
   const items = []
   for await (const item of iterable) items.push(item)
@@ -41,6 +50,14 @@ const pgActions = (client) => ({
   callbackError: () => viaCallback((done) => client.query(BAD, [], done)),
   callbackInConfig: async () =>
     plain(await viaCallback((callback) => client.query({ text: SERIES, callback }))),
+  receiver: () => receiverIn((done) => client.query(SERIES, done)),
+  receiverInConfig: () => receiverIn((callback) => client.query({ text: SERIES, callback })),
+  receiverOnPool: () => receiverIn((done) => pool.query(SERIES, done)),
+  receiverOfPoolConnect: () => receiverIn((done) => pool.connect(done)),
+  async receiverOfConnect() {
+    const other = new Client(url)
+    return receiverIn((done) => other.connect(done)).finally(() => other.end())
+  },
   events: () =>
     new Promise((resolve) => {
       const rows = []
