@@ -1,7 +1,7 @@
 import type { IgnoreTest } from '../detectors/ignoring.js'
 import type { Locator } from '../instrumentation/locations/locator.js'
 import type { App } from '../model/app.js'
-import type { Emit } from '../model/record.js'
+import type { Emit, EmitLater } from '../model/record.js'
 
 /** What each part of the running agent is given. */
 export interface Agent {
@@ -9,4 +9,5 @@ export interface Agent {
   locator: Locator
   isIgnored: IgnoreTest
   emit: Emit
+  emitLater: EmitLater
 }

@@ -38,7 +38,10 @@ function flushOnSignal({ flush }: Pipeline, signal: NodeJS.Signals): void {
 }
 
 export function startFlushing(pipeline: Pipeline, isExporting: boolean): void {
-  process.once('exit', () => void pipeline.flush())
+  process.once('exit', () => {
+    pipeline.drain()
+    void pipeline.flush()
+  })
   flushAfterRequests(pipeline)
   if (isExporting)
     for (const signal of ['SIGTERM', 'SIGINT'] as const) flushOnSignal(pipeline, signal)

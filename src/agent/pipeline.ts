@@ -1,13 +1,17 @@
 import type { IgnoreTest } from '../detectors/ignoring.js'
 import type { Sighting } from '../detectors/rule.js'
 import { activeRules, type ActiveRule, type RuleOptions } from '../detectors/settings.js'
-import type { Locator, Steps } from '../instrumentation/locations/locator.js'
+import type { Locator } from '../instrumentation/locations/locator.js'
 import { identityOf, type Finding } from '../model/finding.js'
-import type { CheckupRecord, Emit, Locatable } from '../model/record.js'
+import type { CheckupRecord, Emit, EmitLater, Locatable } from '../model/record.js'
+import type { Steps } from '../model/steps.js'
+import { now } from '../platform/clock.js'
 import { describeFault, guarded, notice } from '../platform/notices.js'
 import type { Reporter } from '../reporters/reporter.js'
 
-/** Records that may wait for a source map. Beyond it they are dropped, with a notice. */
+/** How long records are worked on before the app has its turn. */
+const TURN_MS = 3
+/** Records that may wait for their lines. Beyond it they are dropped, with a notice. */
 const MAX_WAITING = 1000
 /** Findings whose sightings are counted. The oldest is forgotten, and would be new again. */
 const MAX_REMEMBERED = 2000
@@ -22,12 +26,20 @@ export interface PipelineSettings {
 }
 
 export interface Pipeline {
-  /** Checks and delivers a record: at once, unless a source map has to be read first. */
+  /** Checks and delivers a record: at once, unless its lines have to be looked up first. */
   emit: Emit
+  emitLater: EmitLater
   /** Delivers every waiting record now, without pausing. */
   drain(): void
-  /** Drains, and resolves when the reporters have flushed. Reporters that can, flush at once. */
+  /** Resolves when the waiting records are delivered, and the reporters have flushed. */
   flush(): Promise<void>
+}
+
+interface Waiting {
+  steps: Steps<void>
+  /** Set once a flush waits for it. */
+  delivery?: Promise<void>
+  delivered?(): void
 }
 
 /** Moves records through the rules to the reporters. */
@@ -41,7 +53,7 @@ export function createPipeline(settings: PipelineSettings): Pipeline {
   }))
   const receivers = reporters.map(({ name, receive }) => guarded(name, receive))
   const sightings = new Map<string, number>()
-  const waiting: Steps<void>[] = []
+  const waiting: Waiting[] = []
   let seenRevision: number | undefined
 
   function countSightings(findings: Finding[]): void {
@@ -82,31 +94,38 @@ export function createPipeline(settings: PipelineSettings): Pipeline {
     }
   }
 
-  function advanceOldest(): void {
-    if (waiting[0] && advance(waiting[0])) waiting.shift()
+  function workUntil(end: number): void {
+    while (waiting[0] && now() < end) {
+      if (advance(waiting[0].steps)) waiting.shift()!.delivered?.()
+    }
   }
 
   function work(): void {
-    advanceOldest()
+    workUntil(now() + TURN_MS)
     if (waiting.length > 0) setImmediate(work)
   }
 
-  function drain(): void {
-    while (waiting.length > 0) advanceOldest()
+  function enqueue(steps: Steps<void>): void {
+    if (waiting.length >= MAX_WAITING) {
+      return notice('Findings came faster than their lines could be found; some were dropped.')
+    }
+    if (waiting.push({ steps }) === 1) setImmediate(work)
+  }
+
+  function* examineLater(record: Steps<CheckupRecord>): Steps<void> {
+    yield* examine(yield* record)
   }
 
   return {
-    drain,
     emit(record) {
       const steps = examine(record)
-      if (advance(steps)) return
-      if (waiting.length >= MAX_WAITING) {
-        return notice('Findings came faster than source maps could be read; some were dropped.')
-      }
-      if (waiting.push(steps) === 1) setImmediate(work)
+      if (!advance(steps)) enqueue(steps)
     },
+    emitLater: (record) => enqueue(examineLater(record)),
+    drain: () => workUntil(Infinity),
     async flush() {
-      drain()
+      const last = waiting.at(-1)
+      if (last) await (last.delivery ??= new Promise((resolve) => (last.delivered = resolve)))
       await Promise.allSettled(reporters.map(async (reporter) => reporter.flush?.()))
     },
   }

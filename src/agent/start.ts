@@ -60,6 +60,8 @@ export async function startAgent(given: unknown, called: RegisterCall): Promise<
     isIgnored,
     // What reporters do is neither the request's work nor part of its render.
     emit: (record) => scopes.run(undefined, () => outsideRender(() => pipeline.emit(record))),
+    emitLater: (steps) =>
+      scopes.run(undefined, () => outsideRender(() => pipeline.emitLater(steps))),
   }
 
   guarded('Request tracking', watchRequests)(app.phase, agent.emit)

@@ -72,7 +72,7 @@ async function withGoodSchedules(jobs: JobOptions[]): Promise<JobOptions[]> {
 }
 
 export async function startTiming(
-  { app, emit, isIgnored }: Agent,
+  { app, emit, emitLater, isIgnored }: Agent,
   options: TimingOptions & DetectionOptions,
   registration: Registration,
 ): Promise<void> {
@@ -106,7 +106,7 @@ export async function startTiming(
     severitiesFor,
   })
   if (app.phase === 'production')
-    startUpCost = guarded('Timing cold starts', watchColdStarts)(app, registration, emit)
+    startUpCost = guarded('Timing cold starts', watchColdStarts)(app, registration, emit, emitLater)
 
   const isDynamic = app.phase === 'dev' ? followDynamicUse(() => liveScope()?.request) : () => true
   const rendersEachTime = (request: LiveRequest): boolean =>

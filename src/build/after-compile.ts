@@ -1,9 +1,10 @@
 import { resolve } from 'node:path'
 import type { App } from '../model/app.js'
 import { describeFault, notice } from '../platform/notices.js'
-import { deployWithServer } from './deployment.js'
+import { deployWithAgent } from './deployment.js'
 import { readEntries } from './entries.js'
 import { followWorkers } from './follow-workers.js'
+import { writeLineIndex } from './line-index.js'
 import { writeManifest } from './manifest.js'
 import type { CompileMetadata } from './next-config.js'
 import type { BuildOptions } from './options.js'
@@ -19,7 +20,8 @@ export function afterCompile(metadata: CompileMetadata, options: BuildOptions): 
       entries.flatMap(({ route }) => route ?? []),
       options,
     )
-    deployWithServer(entries, writeManifest(app, entries), options.sourceMaps ?? true)
+    const lines = options.sourceMaps === false ? [] : [writeLineIndex(app)]
+    deployWithAgent(entries, [writeManifest(app, entries), ...lines])
   } catch (error) {
     notice(`The build is not checked in full: ${describeFault(error)}`)
   }

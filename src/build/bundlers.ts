@@ -7,6 +7,7 @@ import { constructionHint } from '../model/clients.js'
 import type { LoaderOptions } from './loader.js'
 import type { NextConfig } from './next-config.js'
 import type { BuildOptions } from './options.js'
+import { privateMaps } from './private-maps.js'
 
 const GLOB = '*.{js,jsx,mjs,cjs,ts,tsx,mts,cts}'
 /** Generated clients, and this package where it is linked. */
@@ -58,7 +59,6 @@ function withWebpack(config: NextConfig, use: Use, sourceMaps: boolean): NextCon
   return {
     ...config,
     experimental: {
-      ...(sourceMaps && { serverSourceMaps: true }),
       ...(!config.webpack && { webpackBuildWorker: true }),
       ...config.experimental,
     },
@@ -71,6 +71,7 @@ function withWebpack(config: NextConfig, use: Use, sourceMaps: boolean): NextCon
           enforce: 'pre',
           use,
         })
+        if (sourceMaps && !context.dev) result.plugins?.push(privateMaps)
       }
       return result
     },

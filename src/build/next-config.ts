@@ -7,16 +7,17 @@ export interface CompileMetadata {
 
 export interface WebpackConfig {
   module?: { rules?: unknown[] }
+  plugins?: unknown[]
 }
 
 export interface WebpackContext {
-  dir: string
+  dev: boolean
   nextRuntime?: string
 }
 
 export interface NextConfig {
   compiler?: { runAfterProductionCompile?: (metadata: CompileMetadata) => Promise<void> }
-  experimental?: { serverSourceMaps?: boolean; webpackBuildWorker?: boolean }
+  experimental?: { webpackBuildWorker?: boolean }
   turbopack?: { rules?: Record<string, unknown> }
   webpack?: ((config: WebpackConfig, context: WebpackContext) => WebpackConfig) | null
 }

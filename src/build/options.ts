@@ -16,7 +16,7 @@ export interface BuildOptions extends DetectionOptions {
   singletons?: string[]
   /** Fails `next build` on a finding at or above this severity. Default: never. */
   failOn?: Severity
-  /** Whether the server's source maps are made and deployed with it. Default: `true`. */
+  /** Whether an index of source lines is made from the server's source maps, and deployed. Default: `true`. */
   sourceMaps?: boolean
   /** Where the build's summary is exported. Beats the `OTEL_*` variables. */
   otlp?: OtlpOptions | false

@@ -1,6 +1,7 @@
 import type { Location } from './finding.js'
 import type { CallSite, RequestRecord } from './request.js'
 import type { SingletonRecord } from './singleton-records.js'
+import type { Steps } from './steps.js'
 import type { TimingRecord } from './timing-records.js'
 
 /** Everything that instrumentation can tell. Apart from call sites, it is plain JSON. */
@@ -15,3 +16,6 @@ export interface Locatable {
 }
 
 export type Emit = (record: CheckupRecord) => void
+
+/** For a record that takes work to complete. It is delivered before any flush ends. */
+export type EmitLater = (record: Steps<CheckupRecord>) => void

@@ -26,6 +26,18 @@ export interface ImportTime {
   mergedWith?: string[]
 }
 
+/** The one import of the app's that costs most. */
+export interface HeaviestImport extends Pick<ImportTime, 'name' | 'mergedWith'> {
+  /** For a package, with the packages that it loads. */
+  ms: number
+  /** The part of it that is also in `registerMs`. */
+  inRegisterMs?: number
+  /** The line that imports it. */
+  location?: Location
+  /** That line is an `import()`. */
+  isLazy?: true
+}
+
 /** The first request to a route in a production process. */
 export interface ColdStartRecord {
   type: 'cold-start'
@@ -37,6 +49,7 @@ export interface ColdStartRecord {
   phases: ColdStartPhases
   /** The slowest, slowest first. */
   imports: ImportTime[]
+  heaviest?: HeaviestImport
   /** The platform started the instance ahead of need, so nobody waited for boot or `register()`. */
   prewarmed?: boolean
 }

@@ -7,6 +7,8 @@ import { startDatabase } from './database.js'
 const spin = (ms: number) =>
   `const until = performance.now() + ${ms}\nlet rounds = 0\nwhile (performance.now() < until) rounds++\n`
 
+const PARTS = [...'abcdefghijkl']
+
 function planted(name: string, type: 'commonjs' | 'module', code: string) {
   return {
     [`node_modules/${name}/package.json`]: JSON.stringify({ name, version: '1.0.0', type }),
@@ -26,6 +28,20 @@ export function createColdApp(files: Record<string, string> = {}) {
     ...planted('slow-esm', 'module', `${spin(200)}export const esm = () => rounds > 0`),
     ...planted('slow-bundled', 'module', `${spin(1100)}export const bundled = () => rounds`),
     ...planted('slow-lazy', 'commonjs', spin(150)),
+    ...planted('slow-sheets', 'commonjs', `${spin(1100)}exports.toSheet = () => rounds`),
+    ...planted('slow-later', 'commonjs', spin(1100)),
+    ...Object.fromEntries(
+      PARTS.flatMap((part) => [
+        [`lib/parts/${part}.cjs`, `${spin(100)}module.exports = '${part}' + rounds`],
+        ...Object.entries(planted(`suite-${part}`, 'commonjs', `${spin(100)}exports.${part} = 1`)),
+      ]),
+    ),
+    ...planted(
+      'suite',
+      'commonjs',
+      `module.exports = [${PARTS.map((part) => `require('suite-${part}')`)}]`,
+    ),
+    'app/api/spread/route.js': `${PARTS.map((part) => `import ${part} from '../../../lib/parts/${part}.cjs'\n`).join('')}export const GET = () => Response.json([${PARTS}])`,
     ...files,
   })
 }
@@ -66,7 +82,7 @@ export function describeColdStarts(bundler: string, args: string[]) {
       '%s names the planted imports in order, and idle time adds nothing',
       async (mode) => {
         let spentMs = performance.now()
-        const { of, alarm, printed } = await run(mode, async (server) => {
+        const { of, printed } = await run(mode, async (server) => {
           await sleep(5000)
           await visiting('/api/planted', '/api/planted')(server)
           spentMs = performance.now() - spentMs
@@ -87,10 +103,8 @@ export function describeColdStarts(bundler: string, args: string[]) {
           warmMs: expect.any(Number),
         })
         expect(start.phases.loadMs).toBeGreaterThan(1400)
-        // webpack loads every route while the server idles, so less of the wait was idle.
-        expect(start.totalMs).toBeLessThan(spentMs - (bundler === 'webpack' ? 500 : 3000))
+        expect(start.totalMs).toBeLessThan(spentMs - 3000)
         expect(start.warmMs).toBeLessThan(start.totalMs / 2)
-        expect(alarm('/api/planted').fix).toContain('await import()')
         expect(printed).toMatch(/\/api\/planted .* lib\/table.js/)
       },
     )
@@ -118,12 +132,47 @@ export function describeColdStarts(bundler: string, args: string[]) {
       const env = { AWS_LAMBDA_INITIALIZATION_TYPE: 'provisioned-concurrency' }
       const { of, alarm } = await run('start', visiting('/api/light', '/later'), env)
       expect(of('/api/light').prewarmed).toBe(true)
-      // Under webpack, `next start` has loaded the page before anyone asked.
-      const loader =
-        bundler === 'webpack' && of('/later').phases.loadMs < 1000 ? '/api/light' : '/later'
-      expect(of(loader).imports[0]).toMatchObject({ name: 'slow-bundled', ms: near(1100) })
-      expect(alarm(loader).message).toContain('importing slow-bundled')
+      expect(of('/later').imports[0]).toMatchObject({ name: 'slow-bundled', ms: near(1100) })
+      expect(alarm('/later').message).toContain('importing slow-bundled')
+      expect(alarm('/later').location).toEqual({ file: 'app/later/page.jsx', line: 2, column: 1 })
     })
+
+    test('an import is blamed, at its line, only when it explains most of the loss', async () => {
+      const paths = ['/api/light', '/api/sheet', '/api/suite', '/api/on-demand', '/api/spread']
+      const { alarm } = await run('standalone', visiting(...paths))
+      const blames = (name: string, file: string, line: number) => ({
+        severity: 'warn',
+        message: expect.stringContaining(`importing ${name} (`),
+        location: { file, line },
+      })
+      expect(alarm('/api/sheet')).toMatchObject(blames('slow-sheets', 'lib/download.js', 2))
+      expect(alarm('/api/sheet').fix).toContain('await import()')
+      // No one of its packages is slow, but the app's one import brings them all.
+      expect(alarm('/api/suite')).toMatchObject(blames('suite', 'app/api/suite/route.js', 1))
+      expect(alarm('/api/on-demand')).toMatchObject(
+        blames('slow-later', 'app/api/on-demand/route.js', 2),
+      )
+      expect(alarm('/api/on-demand').fix).not.toContain('await import()')
+
+      const { severity, message, fix, location } = alarm('/api/spread')
+      expect({ severity, location }).toEqual({ severity: 'info', location: undefined })
+      expect(message).toContain('no one import stands out')
+      expect(message + fix).not.toContain('lib/parts')
+    })
+
+    test.each(['0', '1500'])(
+      'what loads ahead of need counts once, with a register() of %s ms',
+      async (REGISTER_MS) => {
+        const spawnedAt = performance.now()
+        let waitedMs = 0
+        const visit = async (server: Server) => {
+          await server.visit('/api/light')
+          waitedMs = performance.now() - spawnedAt
+        }
+        const { of } = await run('start', visit, { REGISTER_MS, PRELOAD: '1' })
+        expect(of('/api/light').totalMs).toBeLessThan(waitedMs)
+      },
+    )
 
     test('the first connection is a phase of its own', async () => {
       const database = await startDatabase()

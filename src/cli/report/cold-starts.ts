@@ -6,7 +6,7 @@ import type { Section } from './section.js'
 
 const MAX_ROWS = 10
 
-export interface ColdStartSummary extends Omit<ColdStartRecord, 'type' | 'prewarmed'> {
+export interface ColdStartSummary extends Omit<ColdStartRecord, 'type' | 'prewarmed' | 'heaviest'> {
   /** In ISO 8601. */
   at: string
   prewarmed: boolean
@@ -35,10 +35,13 @@ export const coldStartSection: Section<ColdStartFields> = {
           at: new Date(at).toJSON(),
           warmMs: null,
         })
-      } else if (record.type === 'warm-start') {
-        const cold = byProcess.get(writer.id + record.route)
-        if (cold) cold.warmMs = record.firstByteMs
       }
+    }
+    // A cold start is written once its imports are named, which may be after the next request.
+    for (const { writer, record } of entries) {
+      if (record.type !== 'warm-start') continue
+      const cold = byProcess.get(writer.id + record.route)
+      if (cold) cold.warmMs = record.firstByteMs
     }
     return { coldStarts: [...byProcess.values()] }
   },

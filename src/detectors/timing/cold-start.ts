@@ -1,48 +1,69 @@
 import { numberIn } from '../../model/checks.js'
 import { formatDuration } from '../../model/text.js'
-import type { ColdStartRecord } from '../../model/timing-records.js'
+import type { ColdStartRecord, HeaviestImport } from '../../model/timing-records.js'
 import { describeImports, describePhases, waitedForStart } from '../../model/timing-text.js'
-import { defineRule } from '../rule.js'
+import { defineRule, type Sighting } from '../rule.js'
 
-const FRAMEWORK = 'starting Node.js and Next.js'
+/** With less of the loss than this, nothing of the app's own is worth an edit. */
+const MIN_SHARE = 0.25
 
-function biggestCause({
-  phases,
-  imports,
-  prewarmed,
-}: ColdStartRecord): [cause: string, fix: string] {
-  const own = imports.filter(({ name }) => name !== 'next')
-  const frameworkMs = imports.find(({ name }) => name === 'next')?.ms ?? 0
-  const { bootMs, registerMs, loadMs, connectMs } = prewarmed
-    ? { ...phases, bootMs: 0, registerMs: 0 }
-    : phases
-  const [slowest] = own
-  const importMs = slowest ? Math.max(loadMs - frameworkMs, slowest.ms) : 0
-  const most = Math.max(importMs, connectMs, registerMs)
-  // Boot is the floor, so anything of the app's own that comes near it is the thing to fix.
-  if (most < Math.max(bootMs, loadMs) / 3) {
-    return [
-      FRAMEWORK,
-      "little of it is the app's own code. Keep an instance warm, or give it more CPU (on serverless hosts, more memory).",
-    ]
+interface Cause extends Pick<Sighting, 'fix' | 'location'> {
+  what: string
+  ms: number
+}
+
+function importing({ name, ms, mergedWith, location, isLazy }: HeaviestImport): Cause {
+  const lighter = 'import a smaller part of it, or move its start-up work into a function.'
+  return {
+    what: `${mergedWith ? 'likely ' : ''}importing ${name}`,
+    ms,
+    location,
+    fix: isLazy
+      ? `${name} is loaded only when needed, and this request needed it: ${lighter}`
+      : `if some requests can do without ${name}, load it where it is needed, with \`await import()\`. Otherwise ${lighter}`,
   }
-  if (slowest && (most === importMs || slowest.ms > most / 2)) {
-    const likely = slowest.mergedWith ? 'likely ' : ''
-    return [
-      `${likely}importing ${slowest.name} (${formatDuration(slowest.ms)})`,
-      `load ${slowest.name} where it is needed, with \`await import()\`, or move its start-up work into a function.`,
-    ]
-  }
-  if (most === connectMs) {
-    return [
-      `the first database connection (${formatDuration(connectMs)})`,
-      "connect through a pooler in the function's region, and share one client across requests with singleton().",
-    ]
-  }
+}
+
+function causesOf({ phases, heaviest, prewarmed }: ColdStartRecord): Cause[] {
   return [
-    `register() (${formatDuration(registerMs)})`,
-    'await only what the first request needs in register(), and start the rest without waiting for it.',
-  ]
+    ...(heaviest ? [importing(heaviest)] : []),
+    {
+      what: 'the first database connection',
+      ms: phases.connectMs,
+      fix: "connect through a pooler in the function's region, and share one client across requests with singleton().",
+    },
+    {
+      what: 'register()',
+      // An import inside it is the better thing to name, if that is most of it.
+      ms: prewarmed ? 0 : phases.registerMs - (heaviest?.inRegisterMs ?? 0),
+      fix: 'await only what the first request needs in register(), and start the rest without waiting for it.',
+    },
+  ].sort((a, b) => b.ms - a.ms)
+}
+
+/** Boot is the floor, so a cause is named when it explains most of the rest. */
+function verdictOn(record: ColdStartRecord, lostMs: number): Omit<Sighting, 'details'> {
+  const { phases, imports, prewarmed } = record
+  const nextMs = imports.find(({ name }) => name === 'next')?.ms ?? 0
+  const ownMs = lostMs - (prewarmed ? 0 : phases.bootMs) - nextMs
+  const { what, ms, ...advice } = causesOf(record)[0]!
+  if (ms > ownMs / 2 && ms >= lostMs * MIN_SHARE) {
+    const most =
+      ms > lostMs / 2 ? ', most of all to' : '; beyond starting Node.js and Next.js, mostly to'
+    return { message: `${most} ${what} (${formatDuration(ms)})`, ...advice }
+  }
+  const warmer = 'Keep an instance warm, or give it more CPU (on serverless hosts, more memory).'
+  return ownMs < lostMs / 2
+    ? {
+        message: ', most of all to starting Node.js and Next.js',
+        fix: `no import of the app's own would save much. ${warmer}`,
+        isMinor: true,
+      }
+    : {
+        message: '. The cost is spread: no one import stands out',
+        fix: `no single edit would save much; load what only some requests need with \`await import()\`. ${warmer}`,
+        isMinor: true,
+      }
 }
 
 export const coldStart = defineRule({
@@ -50,7 +71,7 @@ export const coldStart = defineRule({
   on: 'cold-start',
   severity: 'warn',
   finds:
-    "In production, a route's first request loses `thresholdMs` or more to boot, `register()`, imports and the first connection. It is `info` when nearly all of that is the framework's own.",
+    "In production, a route's first request loses `thresholdMs` or more to boot, `register()`, imports and the first connection. It is `info` unless one cause explains most of the app's own part.",
   why: 'A serverless app starts cold after every deploy, lull and burst, and a visitor waits for all of it.',
   wrong: `import { renderPdf } from 'heavy-pdf'
 export async function GET(request) {
@@ -70,19 +91,18 @@ export async function GET(request) {
     const { route, kind, prewarmed, phases, imports } = record
     const waitedMs = waitedForStart(record)
     if (waitedMs < thresholdMs) return
-    const [cause, fix] = biggestCause(record)
+    const verdict = verdictOn(record, waitedMs)
     const what =
       kind === 'route'
         ? `The first request to ${route}`
         : `The ${prewarmed ? 'prewarmed' : 'cold'} start of ${route}`
     yield {
-      message: `${what} lost ${formatDuration(waitedMs)}, most of all to ${cause}`,
+      ...verdict,
+      message: `${what} lost ${formatDuration(waitedMs)}${verdict.message}`,
       details: [
         describePhases(phases),
         ...(imports.length > 0 ? [`Slowest imports: ${describeImports(imports)}`] : []),
       ],
-      fix,
-      isMinor: cause === FRAMEWORK,
     }
   },
 })

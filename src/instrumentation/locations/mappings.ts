@@ -1,77 +1,122 @@
-/** A source map, plain or made of sections. */
-export interface SourceMap {
+// All numbers in this file are 0-based, as in source maps.
+
+/** A source map, plain or made of sections. `Text` stands for its long strings. */
+export interface SourceMap<Text = string> {
   sources?: (string | null)[]
-  sourcesContent?: (string | null)[]
+  sourcesContent?: (Text | null)[]
   sourceRoot?: string
-  mappings?: string
-  sections?: { offset: { line: number; column: number }; map: SourceMap }[]
+  mappings?: Text
+  sections?: { offset: { line: number; column: number }; map: SourceMap<Text> }[]
 }
 
-/** All numbers in this file are 0-based, as in source maps. */
 export interface Origin {
   source: string
   line: number
   column: number
 }
 
+/** A place in generated code, and where the code from there on comes from. */
+export interface Segment {
+  line: number
+  column: number
+  /** An index into the sources, or `UNMAPPED`. */
+  source: number
+  sourceLine: number
+  sourceColumn: number
+}
+
+export const UNMAPPED = -1
+
 const ALPHABET = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/'
-const DIGITS = new Uint8Array(128)
+const DIGITS = new Uint8Array(256)
 for (let digit = 0; digit < ALPHABET.length; digit++) DIGITS[ALPHABET.charCodeAt(digit)] = digit
 const COMMA = 44
 const SEMICOLON = 59
+/** JSON may write a slash as `\/`. */
+const BACKSLASH = 92
 
-/** Turbopack's minifier maps a token twice: to itself, and to a comment that it dropped above. */
-function isStale(segment: Int32Array, other: Int32Array | undefined): boolean {
-  if (!other) return false
-  return segment[0] === other[0] && segment[1] === other[1] && segment[2]! < other[2]!
+export const segmentAt = (line: number, column: number): Segment => ({
+  line,
+  column,
+  source: UNMAPPED,
+  sourceLine: 0,
+  sourceColumn: 0,
+})
+
+export function copySegment(from: Segment, to: Segment): void {
+  to.line = from.line
+  to.column = from.column
+  to.source = from.source
+  to.sourceLine = from.sourceLine
+  to.sourceColumn = from.sourceColumn
+}
+
+/** Whether `segment` gives way to the one before it, at the same place. */
+export function isStale(segment: Segment, before: Segment): boolean {
+  // Turbopack's minifier maps a token twice: to itself, and to a comment that it dropped above.
+  return (
+    segment.column === before.column &&
+    segment.line === before.line &&
+    segment.source === before.source &&
+    segment.sourceLine < before.sourceLine
+  )
 }
 
 /**
- * Reads the mappings only up to the position, and keeps none. Libraries decode the whole map first,
- * which for a large chunk blocks the event loop for hundreds of milliseconds.
+ * Decodes mappings as they come, and keeps none. Libraries decode the whole map first, which for a
+ * large chunk takes hundreds of milliseconds and as many megabytes.
  */
-function scan(
-  mappings: string,
-  line: number,
-  column: number,
-  passed?: (line: number, segment: Int32Array) => void,
-): Int32Array | undefined {
-  // Generated column, source, original line, original column, name.
-  const fields = new Int32Array(5)
-  let best: Int32Array | undefined
-  let currentLine = 0
-  let field = 0
-  let value = 0
-  let shift = 0
+export class MappingsReader {
+  /** Generated column, source, original line, original column, name. */
+  private readonly fields = new Int32Array(5)
+  private readonly segment = segmentAt(0, 0)
+  private field = 0
+  private value = 0
+  private shift = 0
 
-  for (let index = 0; index <= mappings.length; index++) {
-    const code = index < mappings.length ? mappings.charCodeAt(index) : SEMICOLON
-    if (code === COMMA || code === SEMICOLON) {
-      if (currentLine === line && field > 0) {
-        if (fields[0]! > column) break
-        if (field < 4) best = undefined
-        else if (!isStale(fields, best)) (best ??= new Int32Array(5)).set(fields)
+  /** `take` gets the same object each time. */
+  constructor(private readonly take: (segment: Segment) => void) {}
+
+  read(bytes: Uint8Array): void {
+    let { value, shift } = this
+    for (let index = 0; index < bytes.length; index++) {
+      const code = bytes[index]!
+      if (code === COMMA) this.endSegment()
+      else if (code === SEMICOLON) this.endLine()
+      else if (code !== BACKSLASH) {
+        const digit = DIGITS[code]!
+        value |= (digit & 31) << shift
+        shift += 5
+        if (digit >= 32) continue
+        this.fields[this.field++]! += value & 1 ? -(value >>> 1) : value >>> 1
+        value = 0
+        shift = 0
       }
-      if (field >= 4) passed?.(currentLine, fields)
-      field = 0
-      if (code === SEMICOLON) {
-        if (++currentLine > line) break
-        fields[0] = 0
-      }
-      continue
     }
-    const digit = DIGITS[code] ?? 0
-    value |= (digit & 31) << shift
-    shift += 5
-    if (digit < 32) {
-      fields[field++]! += value & 1 ? -(value >>> 1) : value >>> 1
-      value = 0
-      shift = 0
-    }
+    this.value = value
+    this.shift = shift
   }
-  return best
+
+  /** Call it after the last bytes too. */
+  endLine(): void {
+    this.endSegment()
+    this.fields[0] = 0
+    this.segment.line++
+  }
+
+  private endSegment(): void {
+    const { fields, segment, field } = this
+    if (field === 0) return
+    this.field = 0
+    segment.column = fields[0]!
+    segment.source = field < 4 ? UNMAPPED : fields[1]!
+    segment.sourceLine = fields[2]!
+    segment.sourceColumn = fields[3]!
+    this.take(segment)
+  }
 }
 
+/** For a map that is in memory anyway: the dev server's, or a test runner's. */
 export function originOf(map: SourceMap, line: number, column: number): Origin | undefined {
   if (map.sections) {
     const section = map.sections.findLast(
@@ -85,39 +130,18 @@ export function originOf(map: SourceMap, line: number, column: number): Origin |
       line === offset.line ? column - offset.column : column,
     )
   }
-  const found = scan(map.mappings ?? '', line, column)
-  const source = found && map.sources?.[found[1]!]
-  if (!found || !source) return undefined
-  return { source: (map.sourceRoot ?? '') + source, line: found[2]!, column: found[3]! }
-}
-
-type Position = [line: number, column: number]
-
-/** The sources that the generated code between two positions comes from, with their text. */
-export function originsBetween(
-  map: SourceMap,
-  from: Position,
-  to: Position,
-): { source: string; content?: string | null }[] {
-  if (map.sections) {
-    return map.sections.flatMap(({ offset, map: section }) => {
-      const within = ([line, column]: Position): Position => [
-        line - offset.line,
-        line === offset.line ? column - offset.column : column,
-      ]
-      return originsBetween(section, within(from), within(to))
-    })
-  }
-  const indexes = new Set<number>()
-  if (to[0] >= 0) {
-    scan(map.mappings ?? '', to[0], to[1] - 1, (line, segment) => {
-      if (line > from[0] || (line === from[0] && segment[0]! >= from[1])) indexes.add(segment[1]!)
-    })
-  }
-  return [...indexes].flatMap((index) => {
-    const source = map.sources?.[index]
-    return source
-      ? { source: (map.sourceRoot ?? '') + source, content: map.sourcesContent?.[index] }
-      : []
+  const found = segmentAt(-1, 0)
+  const reader = new MappingsReader((segment) => {
+    if (segment.line === line && segment.column <= column && !isStale(segment, found))
+      copySegment(segment, found)
   })
+  reader.read(Buffer.from((map.mappings ?? '').split(';', line + 1).join(';'), 'latin1'))
+  reader.endLine()
+  const source = map.sources?.[found.source]
+  if (!source) return undefined
+  return {
+    source: (map.sourceRoot ?? '') + source,
+    line: found.sourceLine,
+    column: found.sourceColumn,
+  }
 }

@@ -1,6 +1,7 @@
 import type { App } from '../../model/app.js'
-import type { Emit } from '../../model/record.js'
-import type { ColdStartPhases } from '../../model/timing-records.js'
+import type { Emit, EmitLater } from '../../model/record.js'
+import type { Steps } from '../../model/steps.js'
+import type { ColdStartPhases, ColdStartRecord } from '../../model/timing-records.js'
 import { moment, now, type Moment } from '../../platform/clock.js'
 import { observe } from '../observers.js'
 import type { LiveRequest } from '../request.js'
@@ -25,30 +26,38 @@ export type StartUpCost = (request: LiveRequest) => ColdStartPhases | undefined
 
 const totalOf = (loads: Load[]): number => loads.reduce((sum, load) => sum + load.ms, 0)
 
+/** The loads of a route's first request, before and after its first byte. */
+interface Loads {
+  early: Load[]
+  late: Load[]
+}
+
 /** Records each route's first request in a production process, and the one after it. */
-export function watchColdStarts(app: App, registration: Registration, emit: Emit): StartUpCost {
-  const { called } = registration
+export function watchColdStarts(
+  app: App,
+  { called, registered: registration }: Registration,
+  emit: Emit,
+  emitLater: EmitLater,
+): StartUpCost {
   const routes = new Map<string, { first?: LiveRequest; readyAt: number; isCompared?: true }>()
-  const loadsOf = new WeakMap<LiveRequest, { early: Load[]; late: Load[] }>()
-  /** What loads before the first request: in `register()`, and ahead of need. */
+  const loadsOf = new WeakMap<LiveRequest, Loads>()
+  /** What loads outside any request until the first is answered: in `register()`, and ahead of need. */
   const ahead: Load[] = []
-  let loadsInRegister = 0
-  let registered = moment()
+  /** Each with how many of `ahead` had loaded by then. */
+  let registered = { ...moment(), loads: 0 }
+  let arrival = registered
   let first: WeakRef<LiveRequest> | undefined
-  let firstArrival: Moment | undefined
+  let isAnswered = false
   let connection: { from: number; to: number } | undefined
   const prewarmed = /^(provisioned-concurrency|snap-start)$/.test(
     process.env.AWS_LAMBDA_INITIALIZATION_TYPE ?? '',
   )
 
-  void registration.registered.then(() => {
-    registered = moment()
-    loadsInRegister = ahead.length
-  })
+  void registration.then(() => (registered = { ...moment(), loads: ahead.length }))
 
   watchImports(app, () => {
     const request = liveScope()?.request
-    if (!request?.incoming) return first ? undefined : ahead
+    if (!request?.incoming) return isAnswered || first?.deref()?.firstByteAt ? undefined : ahead
     const route = request.route && routes.get(request.route.pattern)
     if ((route && route.first !== request) || request.closedAt) return undefined
     if (!loadsOf.has(request)) loadsOf.set(request, { early: [], late: [] })
@@ -56,39 +65,60 @@ export function watchColdStarts(app: App, registration: Registration, emit: Emit
     return loadsOf.get(request)![request.firstByteAt ? 'late' : 'early']
   })
 
+  /** The phases are cuts of one timeline, so that no moment is counted twice. */
   function phasesOf(request: LiveRequest): ColdStartPhases | undefined {
     if (routes.get(request.route?.pattern ?? '')?.first !== request) return undefined
+    const isFirst = first?.deref() === request
+    // A request that comes during `register()` only waits for it.
+    const from = isFirst && arrival.at > registered.at ? arrival : registered
+    const startedAt = Math.max(request.startedAt, from.at)
     const answeredAt = request.firstByteAt?.at ?? request.closedAt ?? now()
-    const ownMs = answeredAt - request.startedAt
+    const ownMs = Math.max(0, answeredAt - startedAt)
     const { early = [], late = [] } = loadsOf.get(request) ?? {}
-    const earlyMs = Math.min(ownMs, totalOf(early))
-    const loadMs = earlyMs + totalOf(late)
-    const isOwn = connection && connection.from >= request.startedAt && connection.to <= answeredAt
+    const besideMs = isFirst ? totalOf(ahead.slice(from.loads)) : 0
+    const earlyMs = Math.min(ownMs, totalOf(early) + besideMs)
+    const isOwn = connection && connection.from >= startedAt && connection.to <= answeredAt
     const connectMs = isOwn ? Math.min(connection!.to - connection!.from, ownMs - earlyMs) : 0
     const phases = {
       bootMs: 0,
       registerMs: 0,
-      loadMs,
+      loadMs: earlyMs + totalOf(late),
       connectMs,
       respondMs: ownMs - earlyMs - connectMs,
     }
-    if (first?.deref() !== request || !firstArrival) return phases
+    if (!isFirst) return phases
 
-    const preloadMs = totalOf(ahead.slice(loadsInRegister))
-    const idleMs = firstArrival.idle - registered.idle
-    const restMs =
-      idleMs < WAITING_MS ? Math.max(0, firstArrival.at - registered.at - idleMs - preloadMs) : 0
+    const idleMs = from.idle - registered.idle
+    const busyMs = Math.max(0, from.at - registered.at - idleMs)
+    const preloadMs = Math.min(busyMs, totalOf(ahead.slice(registered.loads, from.loads)))
     return {
       ...phases,
-      bootMs: called.at - called.idle + restMs,
+      bootMs: called.at - called.idle + (idleMs < WAITING_MS ? busyMs - preloadMs : 0),
       registerMs: registered.at - called.at,
-      loadMs: loadMs + preloadMs,
+      loadMs: phases.loadMs + preloadMs,
+    }
+  }
+
+  function* recordOf(
+    route: string,
+    phases: ColdStartPhases,
+    loads: Load[],
+    isFirst: boolean,
+  ): Steps<ColdStartRecord> {
+    return {
+      type: 'cold-start',
+      route,
+      kind: isFirst ? 'process' : 'route',
+      totalMs: Object.values(phases).reduce((sum: number, ms: number) => sum + ms, 0),
+      phases,
+      ...(yield* nameImports(app, loads, isFirst ? registered.loads : 0)),
+      prewarmed: (isFirst && prewarmed) || undefined,
     }
   }
 
   observe(PART, {
     began() {
-      if (!first) firstArrival = moment()
+      if (!first) arrival = { ...moment(), loads: ahead.length }
     },
     connected(from, to) {
       connection ??= { from, to }
@@ -112,15 +142,8 @@ export function watchColdStarts(app: App, registration: Registration, emit: Emit
           ...Object.values(loadsOf.get(request) ?? {}).flat(),
         ]
         loadsOf.delete(request)
-        emit({
-          type: 'cold-start',
-          route: pattern,
-          kind: isFirst ? 'process' : 'route',
-          totalMs: Object.values(phases).reduce((sum: number, ms: number) => sum + ms, 0),
-          phases,
-          imports: nameImports(app, loads),
-          prewarmed: (isFirst && prewarmed) || undefined,
-        })
+        isAnswered ||= isFirst
+        emitLater(recordOf(pattern, phases, loads, isFirst))
       } else if (request.startedAt >= route.readyAt) {
         route.isCompared = true
         emit({ type: 'warm-start', route: pattern, firstByteMs: answeredAt - request.startedAt })

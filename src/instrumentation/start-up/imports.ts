@@ -29,6 +29,8 @@ export interface Load {
   factory?: Factory
   /** Without the time of other loads. */
   ms: number
+  /** The load that asked for it. */
+  parent: Load | undefined
 }
 
 const busyNow = (): number => now() - idleNow()
@@ -37,28 +39,39 @@ const busyNow = (): number => now() - idleNow()
 export function watchImports(app: App, collector: () => Load[] | undefined): void {
   /** All the time that has been given to a load. What a load does not take from it is its own. */
   let attributed = 0
-  let loadingFile = ''
+  let running: Load | undefined
 
   /** Starts a stopwatch, and returns what stops it. */
-  function start(load: Omit<Load, 'ms'>, clock = now): () => void {
+  function start(load: Load, clock = now): () => void {
     const loads = collector()
     const offset = clock() - attributed
     return () => {
       if (!loads) return
-      const ms = Math.max(0, clock() - attributed - offset)
-      attributed += ms
-      loads.push({ kind: load.kind, source: load.source, factory: load.factory, ms })
+      load.ms = Math.max(0, clock() - attributed - offset)
+      attributed += load.ms
+      loads.push(load)
+    }
+  }
+
+  function during<Result>(load: Load, run: () => Result): Result {
+    const stop = start(load)
+    running = load
+    try {
+      return run()
+    } finally {
+      running = load.parent
+      stop()
     }
   }
 
   /** Several may be under way at once. Each is charged the work that ends with its own promise. */
-  function timeImport(id: string, pending: Promise<unknown>): void {
-    const stop = start({ kind: 'esm', source: id }, busyNow)
+  function timeImport(id: string, pending: Promise<unknown>, parent: Load): void {
+    const stop = start({ kind: 'esm', source: id, ms: 0, parent }, busyNow)
     pending.then(stop, stop)
   }
 
   /** A module that imports an ES module runs its own code only after that has loaded. */
-  function timeAsyncBody(load: Omit<Load, 'ms'>, body: AsyncBody): AsyncBody {
+  function timeAsyncBody(load: Load, body: AsyncBody): AsyncBody {
     let stop: (() => void) | undefined
     return (dependencies, done) =>
       body(
@@ -66,7 +79,7 @@ export function watchImports(app: App, collector: () => Load[] | undefined): voi
           const waiting = dependencies(modules)
           if (waiting instanceof Promise)
             void waiting.then(
-              () => (stop = start(load)),
+              () => (stop = start({ ...load })),
               () => {},
             )
           return waiting
@@ -78,13 +91,13 @@ export function watchImports(app: App, collector: () => Load[] | undefined): voi
       )
   }
 
-  function followContext(context: Context, load: Omit<Load, 'ms'>): void {
+  function followContext(context: Context, load: Load): void {
     const { a, y } = context
     if (a) context.a = (body, ...rest) => a.call(context, timeAsyncBody(load, body), ...rest)
     if (!y) return
     context.y = (id) => {
       const pending = y.call(context, id)
-      timeImport(id, pending)
+      timeImport(id, pending, load)
       return pending
     }
   }
@@ -92,20 +105,18 @@ export function watchImports(app: App, collector: () => Load[] | undefined): voi
   function timed(source: string, factory: Factory, isTurbopack: boolean): Factory {
     return function (...args) {
       if (!collector()) return factory.apply(this, args)
-      const load = { kind: 'bundled', source, factory } as const
+      const load: Load = { kind: 'bundled', source, factory, ms: 0, parent: running }
       if (isTurbopack) followContext(args[0] as Context, load)
-      const stop = start(load)
       try {
-        return factory.apply(this, args)
+        return during(load, () => factory.apply(this, args))
       } finally {
-        stop()
         // webpack's stand-in for an external ES module: `module.exports = import('name')`.
         const { exports } = args[0] as { exports?: unknown }
         const id =
           !isTurbopack &&
           exports instanceof Promise &&
           /^.{0,40}=import\("([^"]+)"\)/.exec(String(factory))?.[1]
-        if (id) timeImport(id, exports as Promise<unknown>)
+        if (id) timeImport(id, exports as Promise<unknown>, load)
       }
     }
   }
@@ -124,22 +135,14 @@ export function watchImports(app: App, collector: () => Load[] | undefined): voi
   }) as (file: string, chunk: unknown) => void
 
   aroundLoad((module, file, load) => {
-    const outer = loadingFile
-    loadingFile = file
-    const stop = start({ kind: 'cjs', source: file })
-    try {
-      load()
-    } finally {
-      loadingFile = outer
-      stop()
-    }
+    during({ kind: 'cjs', source: file, ms: 0, parent: running }, load)
     if (file.startsWith(app.distDir) && /[\\/]chunks[\\/].*\.js$/.test(file))
       wrapFactories(file, module.exports)
   })
   // A webpack entry hands its own modules to the runtime while it loads.
   whenLoaded(PART, '/server/webpack-runtime.js', ({ exports }) =>
     wrapMethod(exports as { C(chunk: unknown): unknown }, 'C', (install) => (chunk) => {
-      wrapFactories(loadingFile, chunk)
+      wrapFactories(running?.source ?? '', chunk)
       return install(chunk)
     }),
   )

@@ -1,0 +1,58 @@
+import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs'
+import { join } from 'node:path'
+import { keyOfChunk } from '../instrumentation/locations/chunk-lines.js'
+import { LINE_INDEX_FILE, MemoryStore } from '../instrumentation/locations/index-store.js'
+import { indexChunk, type Chunk, type Indexing } from '../instrumentation/locations/indexer.js'
+import type { Ref } from '../instrumentation/locations/line-index.js'
+import type { App } from '../model/app.js'
+import { finish } from '../model/steps.js'
+import { describeFault, notice } from '../platform/notices.js'
+import { PRIVATE_MAP } from './private-maps.js'
+
+/** V8 puts a frame at a call's name or bracket, or at one of these words. */
+const FRAME_PLACE = /[(`]|\b(await|new|throw|yield)\b/
+const MAX_TOKEN_LENGTH = 200
+
+/** Most of a map tells apart columns that no stack ever names. */
+function frameTestFor(file: string): Chunk['canHoldFrame'] {
+  let lines: string[] | undefined
+  return (line, from, to) => {
+    lines ??= readFileSync(file, 'utf8').split('\n')
+    const code = lines[line]?.slice(from, Math.min(to + 1, from + MAX_TOKEN_LENGTH))
+    return FRAME_PLACE.test(code ?? '(')
+  }
+}
+
+function chunksIn(folder: string): Chunk[] {
+  return readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
+    const map = join(folder, entry.name)
+    if (entry.isDirectory()) return chunksIn(map)
+    const file = map.replace(PRIVATE_MAP, '').replace(/\.map$/, '')
+    return file !== map && file.endsWith('.js') && existsSync(file) ? { file, map } : []
+  })
+}
+
+/** Writes what findings need of the server's source maps, and returns the file's path. */
+export function writeLineIndex(app: App): string {
+  const store = new MemoryStore()
+  const indexing: Indexing = { app, write: (block) => store.write(block), known: new Map() }
+  const heads: Record<string, Ref> = {}
+  for (const chunk of chunksIn(join(app.distDir, 'server'))) {
+    const key = keyOfChunk(app, chunk.file)
+    try {
+      // The agent does not run on the edge.
+      if (/^server\/edge[/-]/.test(key)) continue
+      heads[key] = finish(
+        indexChunk({ ...chunk, canHoldFrame: frameTestFor(chunk.file) }, indexing),
+      )
+    } catch (error) {
+      const cause = describeFault(error)
+      notice(`Findings in ${key} will have no line: its source map cannot be read. ${cause}`, 'map')
+    } finally {
+      if (chunk.map.endsWith(PRIVATE_MAP)) rmSync(chunk.map)
+    }
+  }
+  const file = join(app.distDir, LINE_INDEX_FILE)
+  store.save(file, heads)
+  return file
+}

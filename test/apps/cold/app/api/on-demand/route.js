@@ -1,0 +1,4 @@
+export async function GET() {
+  await import('slow-later')
+  return new Response('loaded')
+}

@@ -1,0 +1,3 @@
+import { download } from '../../../lib/download.js'
+
+export const GET = (request) => Response.json(download(request.headers.get('format')))

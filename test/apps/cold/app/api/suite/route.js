@@ -1,0 +1,3 @@
+import suite from 'suite'
+
+export const GET = () => Response.json(suite)
