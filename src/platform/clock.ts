@@ -5,9 +5,38 @@ export function now(): number {
   return performance.now()
 }
 
-/** Turns a reading of `now` into milliseconds since 1970. */
+/** The two clocks may differ by this much before it counts as a jump. */
+const SLACK_MS = 20
+
+let systemNow: (() => number) | undefined
+/** The time of day at which `now` would have been 0. */
+let origin = performance.timeOrigin
+
+/**
+ * Turns a reading of `now` into milliseconds since 1970. `now` stands still while the machine
+ * sleeps or is a snapshot, so the system's clock is asked each time.
+ */
 export function epochOf(reading: number): number {
-  return performance.timeOrigin + reading
+  // The `Date` of a new context is neither the one that Next.js watches nor one that the app fakes.
+  systemNow ??= process.getBuiltinModule('node:vm').runInNewContext('Date.now') as () => number
+  const before = now()
+  const time = systemNow()
+  const after = now()
+  if (time < origin + before - SLACK_MS || time > origin + after + SLACK_MS) origin = time - after
+  return origin + reading
+}
+
+let steady = { reading: 0, time: 0 }
+
+/**
+ * Milliseconds since 1970 that only ever grow, for a series of samples. After the system's clock is
+ * set back, this one runs at half speed until they meet.
+ */
+export function steadyEpoch(): number {
+  const reading = now()
+  const time = Math.max(epochOf(reading), steady.time + (reading - steady.reading) / 2)
+  steady = { reading, time }
+  return time
 }
 
 /** A clock that runs only while the event loop has nothing to do. */
