@@ -1,48 +1,87 @@
-// Gets what was recorded out before the process is frozen or ends.
-import { holdShutdown } from '../instrumentation/next.js'
+// Gets what was recorded out before the process is frozen or ends. It adds no signal listener: one
+// would take away the signal's default, and keep signal-exit from ending the process.
+import { beforeServerCloses } from '../instrumentation/next.js'
 import { observe } from '../instrumentation/observers.js'
-import type { LiveRequest } from '../instrumentation/request.js'
 import { openRequests } from '../instrumentation/requests.js'
-import { now } from '../platform/clock.js'
+import { idleNow, moment, now } from '../platform/clock.js'
+import { notice } from '../platform/notices.js'
 import type { Pipeline } from './pipeline.js'
 
-/** How long a shutdown waits for the collector. */
-const LAST_FLUSH_MS = 3000
-/** And, before that, for `after()` work. A handler that hangs must not hold up a deploy. */
-const DRAIN_MS = 5000
+/**
+ * How long an invocation or a shutdown waits for the collector. Only idle time counts, or a small
+ * instance would spend it all on loading the exporters.
+ */
+export const FLUSH_WAIT_MS = 1000
+/** The limit however busy the process is. */
+export const FLUSH_LIMIT_MS = 3000
+/** After a flush has run out of time, invocations do not wait for theirs for this long. */
+export const UNWAITED_MS = 60_000
 
-const sleep = (ms: number): Promise<void> =>
-  new Promise((resolve) => setTimeout(resolve, ms).unref())
+/** Resolves to whether the flush ended in time. One that did not goes on in the background. */
+function flushInTime(pipeline: Pipeline): Promise<boolean> {
+  const began = moment()
+  return new Promise((resolve) => {
+    let timer = setTimeout(check, FLUSH_WAIT_MS)
+    function check(): void {
+      const leftMs = Math.min(
+        began.idle + FLUSH_WAIT_MS - idleNow(),
+        began.at + FLUSH_LIMIT_MS - now(),
+      )
+      if (leftMs > 0) {
+        timer = setTimeout(check, leftMs)
+        return
+      }
+      flushNow(pipeline)
+      resolve(false)
+    }
+    void pipeline.flush().then(() => {
+      clearTimeout(timer)
+      resolve(true)
+    })
+  })
+}
 
-function flushAfterRequests({ flush }: Pipeline): void {
-  const finishers = new WeakMap<LiveRequest, () => void>()
+/** The log and the journal are complete when this returns. An export has only been started. */
+function flushNow(pipeline: Pipeline): void {
+  pipeline.drain()
+  void pipeline.flush()
+}
+
+function flushAfterInvocations(pipeline: Pipeline): void {
+  let unwaitedUntil = 0
+  async function flush(mustWait: boolean): Promise<void> {
+    // Some hosts keep the response back for as long as they wait.
+    if (!mustWait && now() < unwaitedUntil) return flushNow(pipeline)
+    if (await flushInTime(pipeline)) return
+    unwaitedUntil = now() + UNWAITED_MS
+    notice(
+      `An export took over ${FLUSH_WAIT_MS / 1000} s. Whenever one does, requests do not wait for theirs for ${UNWAITED_MS / 1000} s, and data may arrive late.`,
+    )
+  }
   observe('Flushing after each request', {
     hosted(request, waitUntil) {
-      waitUntil(new Promise<void>((resolve) => finishers.set(request, resolve)).then(flush))
+      // Nobody waits for a cron run's response, and the next chance to export may be a day away.
+      waitUntil(request.windUp().then(() => flush(request.isCronRun)))
     },
-    finished: (request) => finishers.get(request)?.(),
   })
 }
 
-function flushOnSignal({ flush }: Pipeline, signal: NodeJS.Signals): void {
-  const lastFlush = (): Promise<void> => Promise.race([flush(), sleep(LAST_FLUSH_MS)])
-  async function drain(): Promise<void> {
-    // Next.js lets open requests run to their end, however long that takes.
-    observe('Flushing at shutdown', { finished: () => holdShutdown(lastFlush()) })
-    const until = now() + DRAIN_MS
-    while (openRequests() > 0 && now() < until) await sleep(10)
-    await lastFlush()
-  }
-  // A first listener would take away the signal's default, which is to end the process.
-  if (process.listenerCount(signal) > 0) process.once(signal, () => holdShutdown(drain()))
-}
+export function startFlushing(pipeline: Pipeline): void {
+  flushAfterInvocations(pipeline)
 
-export function startFlushing(pipeline: Pipeline, isExporting: boolean): void {
+  beforeServerCloses(async () => {
+    // Next.js waits for the `after()` work of just these.
+    const answered = openRequests().filter(
+      ({ host, closedAt }) => host !== 'platform' && closedAt !== undefined,
+    )
+    await Promise.all(answered.map((request) => request.windUp()))
+    await flushInTime(pipeline)
+  })
+
   process.once('exit', () => {
-    pipeline.drain()
-    void pipeline.flush()
+    for (const request of openRequests()) {
+      if (request.route || request.closedAt !== undefined) request.finish()
+    }
+    flushNow(pipeline)
   })
-  flushAfterRequests(pipeline)
-  if (isExporting)
-    for (const signal of ['SIGTERM', 'SIGINT'] as const) flushOnSignal(pipeline, signal)
 }

@@ -68,5 +68,5 @@ export async function startAgent(given: unknown, called: RegisterCall): Promise<
   watchDrivers()
   guarded('Counting constructions', startSingletons)(agent)
   await startTiming(agent, options, { called, registered })
-  startFlushing(pipeline, exporting.length > 0)
+  startFlushing(pipeline)
 }

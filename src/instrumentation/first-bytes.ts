@@ -61,7 +61,7 @@ export function watchFirstBytes(
   observe('Timing first bytes', {
     finished(request, record) {
       const { routedAt, firstByteAt } = request
-      if (record.kind !== 'page' || !routedAt || !firstByteAt) return
+      if (record.kind !== 'page' || record.prefetch || !routedAt || !firstByteAt) return
       const firstByteMs = firstByteAt.at - routedAt.at
       const idleMs = firstByteAt.idle - routedAt.idle
       if (firstByteMs < MIN_WAIT_MS || idleMs < firstByteMs * MIN_IDLE_SHARE) return

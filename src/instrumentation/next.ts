@@ -29,7 +29,7 @@ interface RouteModule {
 }
 
 interface Server {
-  getWaitUntil?(): WaitUntil | undefined
+  onServerClose?(listener: () => Promise<void> | undefined): void
   handleRequestImpl?(
     incoming: { originalRequest?: IncomingMessage },
     response: { originalResponse?: ServerResponse },
@@ -58,18 +58,22 @@ interface WorkUnit {
 export interface NextHooks {
   /** The server takes up a request: once for the proxy, and again for the route. */
   serve(incoming: IncomingMessage, response: ServerResponse, proceed: () => unknown): unknown
-  /** A route is about to run. This is the first that is seen of a request on a serverless host. */
+  /**
+   * A route is about to run. This is the first that is seen of a request on a serverless host.
+   * It may return a `waitUntil` for Next's response cache to use instead.
+   */
   route(
     route: Route,
     incoming: IncomingMessage,
     response: ServerResponse,
     waitUntil?: WaitUntil,
-  ): void
+  ): WaitUntil | undefined
   /** A render, handler or proxy starts, for a request or on Next's own account. */
   work(work: Work, proceed: () => unknown): unknown
 }
 
-let server: Server | undefined
+const servers = new WeakSet<Server>()
+let lastWork: (() => Promise<void>) | undefined
 let works: AsyncLocalStorage<Work> | undefined
 let units: AsyncLocalStorage<WorkUnit> | undefined
 
@@ -96,8 +100,8 @@ function patchRouteModule(prototype: RouteModule, name: string, hooks: NextHooks
     (module: RouteModule, request?: Wrapped, given?: ServerResponse, waitUntil?: WaitUntil) => {
       const incoming = nodeRequestOf(request)
       const response = given ?? (incoming?.socket as Socket | undefined)?._httpMessage
-      if (incoming && response)
-        hooks.route(routeOf(module.definition), incoming, response, waitUntil)
+      if (!incoming || !response) return undefined
+      return hooks.route(routeOf(module.definition), incoming, response, waitUntil)
     },
   )
   const found = wrapMethod(prototype, 'prepare', (prepare) => {
@@ -112,7 +116,8 @@ function patchRouteModule(prototype: RouteModule, name: string, hooks: NextHooks
   // is met at its next step.
   wrapMethod(prototype, 'handleResponse', (handle) => {
     return function (this: RouteModule, ...args) {
-      announce(this, args[0]?.req, undefined, args[0]?.waitUntil)
+      const waitUntil = announce(this, args[0]?.req, undefined, args[0]?.waitUntil)
+      if (waitUntil) args[0] = { ...args[0], waitUntil }
       return handle.apply(this, args)
     }
   })
@@ -136,8 +141,8 @@ function patchRouteModule(prototype: RouteModule, name: string, hooks: NextHooks
 function patchServer(prototype: Server | undefined, hooks: NextHooks): void {
   const found = wrapMethod(prototype, 'handleRequestImpl', (handle) => {
     return function (this: Server, ...args) {
-      // oxlint-disable-next-line typescript/no-this-alias
-      server = this
+      if (!servers.has(this)) this.onServerClose?.(() => lastWork?.())
+      servers.add(this)
       const incoming = args[0]?.originalRequest
       const response = args[1]?.originalResponse
       const proceed = (): unknown => handle.apply(this, args)
@@ -286,9 +291,9 @@ export function registrationEnd(callers: string[]): Promise<unknown> | undefined
   return exports ? exports.ensureInstrumentationRegistered?.() : undefined
 }
 
-/** On a signal, `next start` exits as soon as what its `waitUntil` was given is done. */
-export function holdShutdown(work: Promise<unknown>): void {
-  guarded('Flushing at shutdown', () => server?.getWaitUntil?.()?.(work))()
+/** Next.js awaits `work` when it closes: on a signal that it handles, and in a custom server's `app.close()`. */
+export function beforeServerCloses(work: () => Promise<void>): void {
+  lastWork = work
 }
 
 /** Next.js prepares a tracer for `cacheComponents` right after `register()`. This one came later. */

@@ -19,7 +19,7 @@ export interface Observer {
   began(request: LiveRequest): void
   /** The route and its module are known, and its handler is about to run. */
   routed(request: LiveRequest): void
-  /** A platform may freeze the process once the response and what `waitUntil` was given are done. */
+  /** The response is ending, and its platform may freeze the process once what `waitUntil` was given is done. */
   hosted(request: LiveRequest, waitUntil: (work: Promise<unknown>) => void): void
   /** The response and all `after()` work are done. */
   finished(request: LiveRequest, record: RequestRecord): void

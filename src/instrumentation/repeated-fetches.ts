@@ -63,7 +63,7 @@ export function watchRepeatedFetches(
       const { request, shape } = call
       const isRead =
         request.incoming?.method === 'GET' && request.route && request.closedAt === undefined
-      const url = isRead && !request.isCronRun && publicUrlOf(call)
+      const url = isRead && !request.isCronRun && !request.isPrefetch && publicUrlOf(call)
       if (!url) return
       const key = new Hash().addText(url).digest()
       const fetched = fetchedIn.get(request) ?? new Map<number, Fetched>()

@@ -4,10 +4,19 @@ import { epochOf, now, type Moment } from '../platform/clock.js'
 import { guarded } from '../platform/notices.js'
 import { FetchLog } from './fetch-log.js'
 import { observers } from './observers.js'
+import { isPrefetch } from './prefetch.js'
 import { QueryLog } from './query-log.js'
 
 /** How long queries that nobody awaits can keep a closed request open. */
 const STRAGGLER_MS = 30_000
+
+/**
+ * Why a request may go on after its response.
+ * - `after`: its own work, which the host waits for too: `after()`, or a revalidation.
+ * - `handler`: a render or handler is still running. No host has promised to wait for it.
+ * - `platform`: the app has asked the platform to stay up, for work that may not be the request's.
+ */
+export type Hold = 'after' | 'handler' | 'platform'
 
 /** What Next.js knows of the route that serves a request. */
 export interface Route {
@@ -23,6 +32,7 @@ export class LiveRequest {
   readonly queries = new QueryLog(this.startedAt)
   readonly fetches = new FetchLog(this.startedAt)
   route: Route | undefined
+  readonly isPrefetch: boolean
   /** Whether the app's proxy or middleware ran for it. */
   proxied = false
   /** When the route was about to run: in dev, after it was compiled. */
@@ -37,26 +47,37 @@ export class LiveRequest {
   host: 'server' | 'platform' | undefined
   /** Next's work stores that belong to this request. */
   readonly works: object[] = []
-  private holds = 0
+  private readonly holds: Record<Hold, number> = { after: 0, handler: 0, platform: 0 }
   private inFlight = 0
+  private stragglerTimer: NodeJS.Timeout | undefined
+  private woundUp: Promise<void> | undefined
+  private letHostGo: (() => void) | undefined
 
   constructor(
     readonly incoming?: IncomingMessage,
     readonly response?: ServerResponse,
-  ) {}
-
-  /** Keeps the request open, past its response, until `release` is called. */
-  hold(): void {
-    this.holds++
+  ) {
+    // Now, because Next.js takes its own headers off before it renders a static page.
+    this.isPrefetch = incoming !== undefined && isPrefetch(incoming.headers)
   }
 
-  release(): void {
-    this.holds--
+  hold(reason: Hold): void {
+    this.holds[reason]++
+  }
+
+  release(reason: Hold): void {
+    this.holds[reason]--
     this.finishSoon()
   }
 
+  holdUntil(task: PromiseLike<unknown>, reason: Hold): void {
+    const release = (): void => this.release(reason)
+    task.then(release, release)
+    this.hold(reason)
+  }
+
   isHeld(): boolean {
-    return this.holds > 0
+    return this.holds.after > 0 || this.holds.handler > 0
   }
 
   callBegan(): void {
@@ -71,27 +92,51 @@ export class LiveRequest {
   close(): void {
     if (this.closedAt !== undefined) return
     this.closedAt = now()
-    if (this.inFlight > 0) setTimeout(finishIfDone, STRAGGLER_MS + 1, this).unref()
     // The App Router's work holds the request itself, so nothing can be about to start.
     if (this.route?.entry?.startsWith('app/') && this.works.length > 0) finishIfDone(this)
     else this.finishSoon()
   }
 
+  /**
+   * For a process that is about to be frozen or to end: from now on, the request waits only for
+   * what its host waits for anyway. Resolves when that is over.
+   */
+  windUp(): Promise<void> {
+    if (this.finished) return Promise.resolve()
+    this.finishSoon()
+    return (this.woundUp ??= new Promise((resolve) => (this.letHostGo = resolve)))
+  }
+
   // A turn later, because a loop starts its next query in a microtask after the last one ended.
   private finishSoon(): void {
-    if (this.closedAt !== undefined && this.holds === 0) setImmediate(finishIfDone, this)
+    if (this.closedAt !== undefined && this.holds.after === 0) setImmediate(finishIfDone, this)
   }
 
   finishIfDone(): void {
-    if (this.finished || this.closedAt === undefined || this.holds > 0) return
-    if (this.inFlight > 0 && now() - this.closedAt < STRAGGLER_MS) return
+    const { closedAt, holds } = this
+    if (this.finished || closedAt === undefined || holds.after > 0) return
+    if (!this.woundUp || holds.platform > 0) {
+      if (holds.handler > 0) return
+      const leftMs = this.inFlight > 0 ? closedAt + STRAGGLER_MS - now() : 0
+      if (leftMs > 0) {
+        // A timer can fire a little early.
+        this.stragglerTimer ??= setTimeout(finishIfDone, leftMs + 50, this).unref()
+        return
+      }
+    }
+    // A job that is still running has no outcome yet. If it never gets one, it was killed.
+    if (this.isCronRun && holds.handler > 0) this.letHostGo?.()
+    else this.finish()
+  }
+
+  /** Ends the request as it stands, whatever is still under way. */
+  finish(): void {
+    if (this.finished) return
     this.finished = true
-    const record = this.snapshot()
-    for (const hook of observers.finished) hook(this, record)
-    // A pooled connection keeps this object alive for as long as it stays open.
-    this.queries.clear()
-    this.fetches.clear()
-    this.works.length = 0
+    this.closedAt ??= now()
+    clearTimeout(this.stragglerTimer)
+    this.letHostGo?.()
+    announce(this)
   }
 
   /** The request as it stands. */
@@ -104,6 +149,7 @@ export class LiveRequest {
       route: this.route?.pattern ?? (this.proxied ? '(proxy)' : '(no route)'),
       method: incoming?.method ?? 'GET',
       kind: this.kind(),
+      prefetch: this.isPrefetch || undefined,
       status: response?.headersSent ? response.statusCode : undefined,
       startedAt: epochOf(this.startedAt),
       durationMs: this.closedAt === undefined ? totalMs : this.closedAt - this.startedAt,
@@ -136,4 +182,14 @@ export class LiveRequest {
   }
 }
 
-const finishIfDone = guarded('Request tracking', (request: LiveRequest) => request.finishIfDone())
+const finishIfDone = (request: LiveRequest): void => request.finishIfDone()
+
+// Only this is guarded: were the rest ever switched off, a host would wait for ever.
+const announce = guarded('Request tracking', (request: LiveRequest) => {
+  const record = request.snapshot()
+  for (const hook of observers.finished) hook(request, record)
+  // A pooled connection keeps this object alive for as long as it stays open.
+  request.queries.clear()
+  request.fetches.clear()
+  request.works.length = 0
+})

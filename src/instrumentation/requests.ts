@@ -4,9 +4,9 @@ import type { Emit } from '../model/record.js'
 import { TAG_HEADER, tagOf } from '../model/tag.js'
 import { moment } from '../platform/clock.js'
 import { guarded } from '../platform/notices.js'
-import { platformWaitUntil } from '../platform/request-context.js'
+import { followPlatform } from './hosting.js'
 import { followNext, isProxyPass, isProxyWork, matchedRoute, watchAfter } from './next.js'
-import type { WaitUntil, Work } from './next.js'
+import type { Work } from './next.js'
 import { observe, observers } from './observers.js'
 import { LiveRequest } from './request.js'
 import { scopes, type Scope } from './scope.js'
@@ -17,12 +17,21 @@ const SCOPE = Symbol('next-checkup.scope')
 
 type Tracked = IncomingMessage & { [SCOPE]?: Scope }
 
-const openTags = new Set<string>()
-let open = 0
+/** Requests that a shutdown can still save. Beyond it, the oldest goes on without that. */
+const MAX_OPEN = 5000
 
-/** How many requests have begun and not finished. */
-export function openRequests(): number {
-  return open
+const openTags = new Set<string>()
+const open = new Set<LiveRequest>()
+
+/** The requests that have begun and not finished. */
+export function openRequests(): LiveRequest[] {
+  return [...open]
+}
+
+function begin(incoming?: IncomingMessage, response?: ServerResponse): LiveRequest {
+  const request = new LiveRequest(incoming, response)
+  if (open.add(request).size > MAX_OPEN) open.delete(open.values().next().value!)
+  return request
 }
 
 /** A tag is its first request's. An app that calls itself, as an action's redirect does, passes it on. */
@@ -32,20 +41,21 @@ function claim(tag: string | undefined): string | undefined {
   return tag
 }
 
-const close = guarded(PART, (request: LiveRequest, incoming: IncomingMessage) => {
+const noteRoute = guarded(PART, (request: LiveRequest, incoming: IncomingMessage) => {
   request.route ??= matchedRoute(incoming)
-  request.close()
 })
 
 /** The scope of a request, begun now if this is the first that is seen of it. */
 const scopeOf = guarded(PART, (incoming: Tracked, response: ServerResponse): Scope => {
   if (incoming[SCOPE]) return incoming[SCOPE]
-  const request = new LiveRequest(incoming, response)
+  const request = begin(incoming, response)
   const scope = (incoming[SCOPE] = { request })
-  open++
   request.tag = claim(tagOf(incoming.headers[TAG_HEADER]))
 
-  const closeRequest = (): void => close(request, incoming)
+  const closeRequest = (): void => {
+    noteRoute(request, incoming)
+    request.close()
+  }
   // The stand-in responses of some hosts, and of `res.revalidate()`, emit only one of the two.
   response.on('close', closeRequest).on('finish', closeRequest)
   // A client may have left while Next.js was still starting; the route runs all the same.
@@ -63,39 +73,25 @@ function noteFirstByte(request: LiveRequest, response: ServerResponse): void {
   }
 }
 
-function noteHost(request: LiveRequest, offered: WaitUntil | undefined): void {
-  if (request.host === 'platform' || !request.incoming) return
-  const waitUntil = platformWaitUntil() ?? (request.host ? undefined : offered)
-  if (!waitUntil) return
-  request.host = 'platform'
-  for (const hook of observers.hosted) hook(request, waitUntil)
-}
-
 const joinWork = guarded(PART, (request: LiveRequest, work: Work) => {
   request.works.push(work)
   if (isProxyWork(work)) request.proxied = true
   request.span ??= activeSpan()
-  noteHost(
-    request,
-    watchAfter(work, (task) => {
-      const release = (): void => request.release()
-      request.hold()
-      task.then(release, release)
-    }),
-  )
+  const offered = watchAfter(work, (task) => request.holdUntil(task, 'after'))
+  followPlatform(request, offered)
 })
 
 /** Passes on a result, and its rejection, without marking the app's promise as handled. */
 function holding(request: LiveRequest, result: unknown): unknown {
   if (!(result instanceof Promise)) return result
-  request.hold()
+  request.hold('handler')
   return result.then(
     (value: unknown) => {
-      request.release()
+      request.release('handler')
       return value
     },
     (error: unknown) => {
-      request.release()
+      request.release('handler')
       throw error
     },
   )
@@ -103,7 +99,7 @@ function holding(request: LiveRequest, result: unknown): unknown {
 
 /** Work that no request waits for: a page in the build, or one that is revalidated. */
 function prerender(work: Work, proceed: () => unknown): unknown {
-  const request = new LiveRequest()
+  const request = begin()
   request.route = { pattern: work.route ?? '/', kind: 'prerender' }
   joinWork(request, work)
   try {
@@ -118,7 +114,7 @@ export function watchRequests(phase: Phase, emit: Emit): void {
   observe(PART, {
     finished(request, record) {
       const didWork = record.queryCount > 0 || record.fetchCount > 0
-      if (request.incoming) open--
+      open.delete(request)
       if (request.tag) openTags.delete(request.tag)
       if (didWork || request.tag || (request.route && request.incoming)) emit(record)
     },
@@ -140,16 +136,24 @@ export function watchRequests(phase: Phase, emit: Emit): void {
     },
     route(route, incoming, response, waitUntil) {
       const scope = scopeOf(incoming, response)
-      if (!scope) return
-      if (scopes.getStore()?.request !== scope.request) scopes.enterWith(scope)
-      scope.request.span ??= activeSpan()
-      noteHost(scope.request, waitUntil)
+      if (!scope) return undefined
+      const { request } = scope
+      if (scopes.getStore()?.request !== request) scopes.enterWith(scope)
+      request.span ??= activeSpan()
+      followPlatform(request, waitUntil)
       // Error pages are routes too, but the request belongs to the route that failed.
-      if (scope.request.route) return
-      scope.request.route = route
-      scope.request.routedAt = moment()
-      noteFirstByte(scope.request, response)
-      for (const hook of observers.routed) hook(scope.request)
+      if (!request.route) {
+        request.route = route
+        request.routedAt = moment()
+        noteFirstByte(request, response)
+        for (const hook of observers.routed) hook(request)
+      }
+      if (!waitUntil || request.host !== 'platform') return undefined
+      // Next.js has the platform wait for a page that it revalidates behind a stale response.
+      return (task) => {
+        request.holdUntil(task, 'after')
+        waitUntil(task)
+      }
     },
     work(work, proceed) {
       const request = scopes.getStore()?.request

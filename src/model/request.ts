@@ -57,6 +57,8 @@ export interface RequestRecord {
   route: string
   method: string
   kind: RequestKind
+  /** The router or the browser asked for it ahead of a visit that may never come. */
+  prefetch?: true
   status?: number
   /** Milliseconds since 1970. */
   startedAt: number
@@ -104,9 +106,10 @@ export function budgetedQueryCount(request: RequestRecord): number {
 }
 
 /** `GET /orders` */
-export function nameOf({ kind, method, route }: RequestRecord): string {
+export function nameOf({ kind, method, route, prefetch }: RequestRecord): string {
   if (kind === 'call') return 'The call'
   if (kind === 'prerender') return `Prerendering ${route}`
+  if (prefetch) return `A prefetch of ${route}`
   return kind === 'action' ? `A server action on ${route}` : `${method} ${route}`.trim()
 }
 

@@ -18,6 +18,23 @@ export function platformWaitUntil(): RequestContext['waitUntil'] {
   return context?.waitUntil?.bind(context)
 }
 
+const watched = new WeakSet<RequestContext>()
+
+/**
+ * Tells `listener` of what is given to the platform's `waitUntil` from now on, as by the one of
+ * `@vercel/functions`. A platform that makes a new context for every caller cannot be followed.
+ */
+export function watchPlatformWaitUntil(listener: (work: Promise<unknown>) => void): void {
+  const context = current()
+  const waitUntil = context?.waitUntil
+  if (!context || !waitUntil || watched.has(context)) return
+  watched.add(context)
+  Reflect.set(context, 'waitUntil', (...args: Parameters<typeof waitUntil>) => {
+    if (args[0] instanceof Promise) listener(args[0])
+    return waitUntil.apply(context, args)
+  })
+}
+
 /** When the platform will end the request, in milliseconds since 1970. */
 export function platformDeadline(): number | undefined {
   const { deadline } = current() ?? {}

@@ -5,7 +5,7 @@ import { entryFor, identityOfEntry, type KnownFinding, type Section } from './fo
 /** What `report` or `scan` found. */
 export interface Results {
   findings: Finding[]
-  routes?: { route: string; queries: { max: number } }[]
+  routes?: { route: string; requests?: number; queries: { max: number } }[]
 }
 
 export interface Comparison {
@@ -81,7 +81,9 @@ function groupByIdentity(findings: Finding[]): Map<string, Alike> {
 
 function queriesByRoute({ routes = [] }: Results): Map<string, number> {
   const counts = new Map<string, number>()
-  for (const { route, queries } of routes) {
+  for (const { route, requests, queries } of routes) {
+    // It was only prefetched, which says nothing of what a visit costs.
+    if (requests === 0) continue
     counts.set(route, Math.max(queries.max, counts.get(route) ?? 0))
   }
   return counts

@@ -11,14 +11,20 @@ const MAX_STAIRS = 30
 
 type Entry = JournalEntry<RequestRecord>
 
+function isAtLeastAsBad(request: RequestRecord, other: RequestRecord): boolean {
+  // A prefetch stands for a route only if nothing else does.
+  if (request.prefetch !== other.prefetch) return !request.prefetch
+  const weight = (one: RequestRecord): number => ownQueryCount(one) + one.fetchCount
+  return weight(request) >= weight(other)
+}
+
 /** Each route's request with the most queries; of equals, the last, which is warm. */
 function worstRequests(entries: JournalEntry[]): Map<string, Entry> {
   const worst = new Map<string, Entry>()
-  const weight = (request: RequestRecord): number => ownQueryCount(request) + request.fetchCount
   for (const entry of entries) {
     if (entry.record.type !== 'request') continue
     const earlier = worst.get(entry.record.route)
-    if (!earlier || weight(entry.record) >= weight(earlier.record))
+    if (!earlier || isAtLeastAsBad(entry.record, earlier.record))
       worst.set(entry.record.route, entry as Entry)
   }
   return worst
@@ -88,9 +94,13 @@ export function routesSection(routes: RouteSummary[], entries: JournalEntry[]): 
   const most = routes[0]?.queries.max ?? 0
   const rows = routes
     .slice(0, MAX_ROUTES)
-    .map(({ route, requests, queries, durationMs }, index) => {
+    .map(({ route, requests, prefetches, queries, durationMs }, index) => {
       const entry = worst.get(route)!
       const count = queries.min === queries.max ? queries.max : `${queries.min}–${queries.max}`
+      const figures = [
+        ...(requests > 0 ? [plural(requests, 'request'), formatDuration(durationMs)] : []),
+        ...(prefetches > 0 ? [plural(prefetches, 'prefetch', 'prefetches')] : []),
+      ]
       return html`<details class="route" data-key="${route}" ${index === 0 && html`open`}>
         <summary>
           <code>${route}</code>
@@ -100,8 +110,8 @@ export function routesSection(routes: RouteSummary[], entries: JournalEntry[]): 
               style="width:${percentOf(queries.max, most)}"
             ></i
           ></span>
-          <b>${count} ${queries.max === 1 ? 'query' : 'queries'}</b>
-          <span class="aside">${plural(requests, 'request')} · ${formatDuration(durationMs)}</span>
+          <b>${requests > 0 ? `${count} ${queries.max === 1 ? 'query' : 'queries'}` : '–'}</b>
+          <span class="aside">${figures.join(' · ')}</span>
         </summary>
         <div class="body">${waterfall(entry)}</div>
       </details>`

@@ -5,7 +5,9 @@ import type { Section } from './section.js'
 
 export interface RouteSummary {
   route: string
+  /** Without prefetches, like every figure below. A prefetch often renders only part of a page. */
   requests: number
+  prefetches: number
   queries: { min: number; max: number }
   fetches: { min: number; max: number }
   /** The median time spent waiting for queries. */
@@ -18,7 +20,8 @@ export interface RouteFields {
   routes: RouteSummary[]
 }
 
-function summarise(route: string, requests: RequestRecord[]): RouteSummary {
+function summarise(route: string, records: RequestRecord[]): RouteSummary {
+  const requests = records.filter(({ prefetch }) => !prefetch)
   const sorted = (pick: (request: RequestRecord) => number): number[] =>
     requests.map(pick).sort((a, b) => a - b)
   const range = (values: number[]): { min: number; max: number } => ({
@@ -29,6 +32,7 @@ function summarise(route: string, requests: RequestRecord[]): RouteSummary {
   return {
     route,
     requests: requests.length,
+    prefetches: records.length - requests.length,
     queries: range(sorted(ownQueryCount)),
     fetches: range(sorted((request) => request.fetchCount)),
     queryMs: median(sorted((request) => request.queryMs)),
@@ -55,15 +59,20 @@ export const routeSection: Section<RouteFields> = {
 
   render({ routes }, paint) {
     if (routes.length === 0) return ''
+    const hasPrefetches = routes.some(({ prefetches }) => prefetches > 0)
     const rows = routes.map((route) => [
       route.route,
       String(route.requests),
-      formatRange(route.queries),
-      formatRange(route.fetches),
-      formatDuration(route.queryMs),
-      formatDuration(route.durationMs),
+      ...(hasPrefetches ? [String(route.prefetches)] : []),
+      ...[
+        formatRange(route.queries),
+        formatRange(route.fetches),
+        formatDuration(route.queryMs),
+        formatDuration(route.durationMs),
+      ].map((figure) => (route.requests > 0 ? figure : '–')),
     ])
-    const header = ['Route', 'Requests', 'Queries', 'Fetches', 'In database', 'Response']
+    const counts = hasPrefetches ? ['Requests', 'Prefetches'] : ['Requests']
+    const header = ['Route', ...counts, 'Queries', 'Fetches', 'In database', 'Response']
     return renderTable(header, rows, paint)
   },
 }

@@ -42,7 +42,7 @@ export class Measurements {
 
   private takeRequest(request: RequestRecord): void {
     const { queries, queryDuration } = this.metrics
-    queries.add([request.route], ownQueryCount(request))
+    if (!request.prefetch) queries.add([request.route], ownQueryCount(request))
     const labels = request.queries.map(({ system, operation }) => [system, operation])
     const untimed = request.queries.map(({ count }) => count)
     for (const [group, , ms] of request.querySteps) {

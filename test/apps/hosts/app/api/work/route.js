@@ -1,0 +1,6 @@
+import { run } from '../../../lib/cases.js'
+
+export async function GET(request) {
+  await run(request.url)
+  return new Response('ok')
+}
