@@ -26,19 +26,6 @@ export function epochOf(reading: number): number {
   return origin + reading
 }
 
-let steady = { reading: 0, time: 0 }
-
-/**
- * Milliseconds since 1970 that only ever grow, for a series of samples. After the system's clock is
- * set back, this one runs at half speed until they meet.
- */
-export function steadyEpoch(): number {
-  const reading = now()
-  const time = Math.max(epochOf(reading), steady.time + (reading - steady.reading) / 2)
-  steady = { reading, time }
-  return time
-}
-
 /** A clock that runs only while the event loop has nothing to do. */
 export function idleNow(): number {
   return performance.nodeTiming.idleTime
