@@ -13,6 +13,7 @@ import type { LiveRequest } from '../instrumentation/request.js'
 import { liveScope } from '../instrumentation/scope.js'
 import { watchColdStarts, type Registration } from '../instrumentation/start-up/cold-starts.js'
 import {
+  choice,
   expecting,
   listOf,
   numberIn,
@@ -42,7 +43,8 @@ const path = expecting<string>(
   'a path that starts with /',
   (value) => typeof value === 'string' && value.startsWith('/'),
 )
-const jobFields = objectOf<JobOptions>({ path, schedule: text, ...limits })
+const method = choice('GET', 'POST', 'PUT', 'PATCH', 'DELETE', 'HEAD')
+const jobFields = objectOf<JobOptions>({ path, method, schedule: text, ...limits })
 
 const job: Check<JobOptions> = (value, at, complain) => {
   const fields = jobFields(value, at, complain)

@@ -74,6 +74,8 @@ export interface Prices {
 export interface JobOptions {
   /** The route's pattern, or a path that it serves. */
   path: string
+  /** The method that its scheduler uses. Without it, a request of any method is a run. */
+  method?: string
   /** A cron expression, for the estimates of runs and cost. */
   schedule?: string
   /** In seconds. */
@@ -107,6 +109,10 @@ export interface CronRun {
   memoryLimitMb?: number
   /** Its URL has a query or a dynamic segment, so two runs at once may be doing different work. */
   parameterised?: boolean
+  /** Neither Vercel's config nor the options list it: it is known by a scheduler's header alone. */
+  isUnlisted?: boolean
+  /** It ran in the dev server, whose CPU and memory are mostly the compiler's. */
+  inDev?: boolean
 }
 
 /** A statement or URL shape on which a run spent its time. */
@@ -162,7 +168,7 @@ export interface CronEndRecord extends CronRun, CronUsage {
   prices?: Partial<Prices>
 }
 
-/** Takes back a `cron-start`: the app answered 401 or 403, so it was no run. */
+/** Takes back a `cron-start`: it was no run, for the app answered 401 or 403, or a stranger a 4xx. */
 export interface CronRefusedRecord extends Pick<CronRun, 'run' | 'route' | 'job'> {
   type: 'cron-refused'
 }

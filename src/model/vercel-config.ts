@@ -45,6 +45,8 @@ export interface VercelConfig {
   file: string
   jobs: ScheduledJob[]
   functions: FunctionLimits[]
+  /** It turns Fluid compute off. With that on, as it is by default, Vercel ignores `memory`. */
+  withoutFluid?: true
   problems: ConfigProblem[]
 }
 
@@ -70,7 +72,8 @@ export function readVercelConfig(value: unknown, file: string): VercelConfig {
   const complain: Complain = (at, cause, fix, subject = String(at[0])) =>
     void problems.push({ message: `${file}: ${cause}`, fix, at, subject })
   const jobs = [...cronsOf(value.crons, complain), ...schedulesOf(value.schedules, complain)]
-  return { file, jobs, functions: [...functionsOf(value.functions, complain)], problems }
+  const functions = [...functionsOf(value.functions, complain)]
+  return { file, jobs, functions, problems, ...(value.fluid === false && { withoutFluid: true }) }
 }
 
 function checkedSchedule(

@@ -1,8 +1,8 @@
 import { readSourceFile } from '../platform/source-file.js'
-import type { Reporter } from './reporter.js'
+import { isEvent, type Reporter } from './reporter.js'
 import { paintFor, renderFinding } from './terminal.js'
 
-/** Prints each new finding for a person to read. */
+/** Prints each new finding, and every event, for a person to read. */
 export function createConsoleReporter(
   appDir: string,
   stream: { isTTY?: boolean; write(text: string): unknown } = process.stderr,
@@ -12,7 +12,7 @@ export function createConsoleReporter(
     name: 'The console',
     receive(_record, findings) {
       for (const finding of findings) {
-        if (finding.occurrences > 1) continue
+        if (finding.occurrences > 1 && !isEvent(finding)) continue
         const source = readSourceFile(appDir, finding.location?.file)
         stream.write(`\n${renderFinding(finding, paint, source)}\n`)
       }

@@ -20,7 +20,12 @@ export interface Reporter {
   flush?(): Promise<void> | void
 }
 
-/** Logs take a finding at its 1st, 10th, 100th… sighting. */
-export function isLogged({ occurrences }: Pick<Finding, 'occurrences'>): boolean {
-  return isPowerOfTen(occurrences)
+/** A finding about a cron run is news each time: that run's work is late, undone or done twice. */
+export function isEvent({ rule }: Pick<Finding, 'rule'>): boolean {
+  return rule.startsWith('cron-')
+}
+
+/** Logs take every event, and any other finding at its 1st, 10th, 100th… sighting. */
+export function isLogged(finding: Pick<Finding, 'rule' | 'occurrences'>): boolean {
+  return isEvent(finding) || isPowerOfTen(finding.occurrences)
 }

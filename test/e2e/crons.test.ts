@@ -10,6 +10,7 @@ import { entriesIn, recorded } from '../harness/journal.js'
 
 const app = createApp('crons')
 const SCHEDULER = { 'user-agent': 'vercel-cron/1.0' }
+const VERCEL = { ...SCHEDULER, authorization: 'Bearer sesame' }
 const upstream = createServer((request, response) => {
   if (request.url === '/private') response.setHeader('cache-control', 'private')
   setTimeout(() => response.end('ok'), request.url === '/slow' ? 1500 : 0)
@@ -22,6 +23,7 @@ beforeAll(async () => {
   await new Promise<void>((resolve) => upstream.listen(0, '127.0.0.1', resolve))
   base = {
     DATABASE_URL: database.url,
+    CRON_SECRET: 'sesame',
     UPSTREAM: `http://127.0.0.1:${(upstream.address() as AddressInfo).port}`,
   }
   await app.build({ env: base })
@@ -74,7 +76,8 @@ describe.each(['start', 'dev'] as const)('next %s', (mode) => {
     ])
     expect(crons[0]).toMatchObject({
       runsPerMonth: 30,
-      memoryLimitMb: 512,
+      // Not the 512 of vercel.json, which Fluid compute ignores.
+      memoryLimitMb: mode === 'dev' ? 2048 : null,
       runs: [{ outcome: 'ok', status: 200 }],
     })
     expect(crons[3].advice.join()).toContain('43200 runs a month')
@@ -142,6 +145,68 @@ describe.each(['start', 'dev'] as const)('next %s', (mode) => {
     expect(await findings('cron-overlap')).toMatchObject([{ subject: '/api/jobs/nightly' }])
   })
 
+  test("a stranger's request that gets a 4xx is no run", async () => {
+    const runs = async () => (await report()).crons.map((cron: any) => [cron.job, cron.runs.length])
+    const before = await runs()
+    const answers = [
+      await call('/api/own', SCHEDULER, 'DELETE'),
+      await call('/api/configured', { ...SCHEDULER, status: 400 }),
+      await call('/api/listed', {}, 'POST'),
+      await call('/api/all/declined', { ...SCHEDULER, authorization: 'Bearer guess', status: 404 }),
+      await call('/api/all/declined', { status: 404 }),
+      await call('/api/all/unlisted', { ...SCHEDULER, status: 404 }),
+    ]
+    expect(answers.map(({ status }) => status)).toEqual([405, 400, 405, 404, 404, 404])
+    expect(await runs()).toEqual(before)
+  })
+
+  test('a run that gets a 4xx has failed, and each one is printed', async () => {
+    const statuses = [400, 404, 405, 409, 422, 429]
+    for (const status of statuses) await call('/api/all/declined', { ...VERCEL, status })
+    await call('/api/gone', VERCEL)
+    await call('/api/listed', { authorization: 'Bearer own' }, 'POST')
+    await call('/api/left', { 'upstash-schedule-id': 'scd_2' }, 'POST')
+
+    const { crons, findings: all } = await report()
+    const declined = crons.find(({ job }: any) => job === '/api/all/declined')
+    expect(declined.runs).toMatchObject(statuses.map((status) => ({ outcome: 'failed', status })))
+    expect(declined.gbHoursPerMonth).toBeNull()
+    const failure = (job: string) =>
+      all.find(({ rule, subject }: any) => rule === 'cron-failed' && subject === job)
+    expect(failure('/api/all/declined').fix).toContain('rate limit')
+    expect(failure('/api/gone')).toMatchObject({ severity: 'error', route: '/api/gone' })
+    expect(failure('/api/gone').fix).toContain('path')
+    expect(failure('/api/listed').fix).toContain('method')
+    // Nothing but its header says that it is a job.
+    expect(failure('/api/left')).toMatchObject({ severity: 'info' })
+    for (const status of statuses)
+      await server.printed(`/api/all/declined was answered with ${status}`)
+  })
+
+  test('a job is blamed for its own loops, not for those of other requests to its route', async () => {
+    await Promise.all([
+      call('/api/all/clean', { rows: 1, wait: 300 }),
+      call('/api/all/orders', { rows: 8 }),
+      call('/api/all/clean', { rows: 7 }, 'POST'),
+      call('/api/all/looping', { rows: 6 }),
+      call('/api/all/posted', { rows: 9 }),
+      call('/api/all/posted', { rows: 1 }, 'POST'),
+    ])
+    const { crons } = await report()
+    const loops = (name: string) =>
+      crons.find(({ job }: any) => job === `/api/all/${name}`).loops.map(({ count }: any) => count)
+    expect(['clean', 'looping', 'posted'].map(loops)).toEqual([[], [6], []])
+  })
+
+  test("a dev server's memory and CPU give no advice and no cost", async () => {
+    await call('/api/all/posted', {}, 'POST')
+    const { advice, costPerMonth } = await jobOf('/api/all/posted')
+    expect(advice.join().includes('memory')).toBe(mode === 'start')
+    expect(costPerMonth !== null).toBe(mode === 'start')
+    const [timeout] = await findings('cron-timeout')
+    expect(/CPU|MB/.test(timeout.details.join())).toBe(mode === 'start')
+  })
+
   test('uncached-fetch finds the one fetch with no choice and no credential', async () => {
     for (const path of ['/rates', '/static']) for (let n = 0; n < 3; n++) await call(path)
     expect(await findings('uncached-fetch')).toMatchObject([
@@ -201,6 +266,24 @@ test('a run that blocks the event loop is running, and after SIGKILL it is kille
     findings: [{ rule: 'cron-timeout', route: '/api/own' }],
     crons: [{ budgetMs: 2000, runs: [{ outcome: 'killed' }] }],
   })
+})
+
+test('with Fluid compute off, the memory in vercel.json is the limit', async () => {
+  app.write('vercel.json', JSON.stringify({ ...JSON.parse(app.read('vercel.json')), fluid: false }))
+  const env = { ...envOf('classic'), VERCEL: '1' }
+  const server = await app.start({ env })
+  try {
+    await recorded(server, env.NEXT_CHECKUP_DIR, '/api/own', { headers: VERCEL })
+    // On Vercel, a request without its scheduler's header is a stranger's.
+    await recorded(server, env.NEXT_CHECKUP_DIR, '/api/own', {
+      headers: { authorization: 'Bearer guess', status: '400' },
+    })
+  } finally {
+    await server.stop()
+  }
+  expect((await app.report(env)).crons).toMatchObject([
+    { memoryLimitMb: 512, runs: [{ outcome: 'ok' }] },
+  ])
 })
 
 test('a broken vercel.json is named, and the rest works', async () => {

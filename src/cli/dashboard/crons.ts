@@ -1,6 +1,6 @@
 import { formatDuration, plural } from '../../model/text.js'
 import type { CronSummary } from '../report/cron-summary.js'
-import { describeJob } from '../report/cron-table.js'
+import { describeJob, describeOutcome } from '../report/cron-table.js'
 import { prose } from './findings.js'
 import { html, percentOf, section, type Html } from './html.js'
 
@@ -11,10 +11,11 @@ const NEAR_BUDGET = 0.8
 function card(job: CronSummary): Html {
   const runs = job.runs.slice(-MAX_RUNS)
   const top = Math.max(job.budgetMs ?? 0, ...runs.map(({ durationMs }) => durationMs)) * 1.15
-  const bars = runs.map(({ startedAt, durationMs, outcome, budgetShare = 0 }) => {
+  const bars = runs.map((run) => {
+    const { startedAt, durationMs, outcome, budgetShare = 0 } = run
     const isBad = outcome === 'failed' || outcome === 'killed' || budgetShare > 1
     const tone = isBad ? 'error' : budgetShare >= NEAR_BUDGET ? 'warn' : outcome
-    const label = `${startedAt}: ${outcome}, ${formatDuration(durationMs)}`
+    const label = `${startedAt}: ${describeOutcome(run)}, ${formatDuration(durationMs)}`
     return html`<i
       class="${tone}"
       role="img"
@@ -28,7 +29,7 @@ function card(job: CronSummary): Html {
     <div>
       <h3><code>${job.job}</code></h3>
       <p>
-        ${plural(job.runs.length, 'run')}. The last: ${last?.outcome},
+        ${plural(job.runs.length, 'run')}. The last: ${last && describeOutcome(last)},
         ${formatDuration(last?.durationMs ?? 0)}.
       </p>
       ${describeJob(job).map((line) => html`<p class="aside">${prose(line)}</p>`)}

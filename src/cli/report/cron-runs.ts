@@ -1,4 +1,5 @@
 // Puts each cron run together from its records.
+import { outcomeOf } from '../../model/cron-status.js'
 import type { JournalEntry, Writer } from '../../model/journal.js'
 import type {
   CronEndRecord,
@@ -14,6 +15,7 @@ const LONGEST_RUN_MS = 86_400_000
 
 export interface Run {
   writer: string
+  inDev: boolean
   /** Its first record that the journal still has. */
   start: Omit<CronStartRecord, 'type'>
   /** Its last record with measurements. */
@@ -37,14 +39,18 @@ export function runsByJob(entries: JournalEntry[], now: number): Run[][] {
     }
     const run: Run = runs.get(key) ?? {
       writer: writer.id,
+      inDev: writer.phase === 'dev',
       start: record,
       outcome: 'running',
       durationMs: 0,
     }
     runs.set(key, run)
     if (record.type !== 'cron-start') run.usage = record
-    if (record.type === 'cron-end')
-      Object.assign(run, { end: record, outcome: record.outcome, durationMs: record.durationMs })
+    if (record.type === 'cron-end') {
+      // By the status, because older journals say `ok` of a 4xx.
+      const outcome = record.status ? outcomeOf(record.status) : record.outcome
+      Object.assign(run, { end: record, outcome, durationMs: record.durationMs })
+    }
   }
 
   const jobs = new Map<string, Run[]>()

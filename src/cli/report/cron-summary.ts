@@ -9,6 +9,8 @@ export interface CronRunSummary {
   durationMs: number
   outcome: 'ok' | 'failed' | 'running' | 'killed'
   status?: number
+  /** It ran in the dev server, so its CPU and memory are mostly the compiler's. */
+  inDev?: true
   /** 1 is the whole budget. */
   budgetShare?: number
   /** From 0 to 1. */
@@ -33,6 +35,7 @@ export interface CronSummary {
   /** In 30 days. `null` without a schedule, as are the next two. */
   runsPerMonth: number | null
   gbHoursPerMonth: number | null
+  /** Also `null` until the job has run in production. */
   costPerMonth: number | null
   /** `USD` at Vercel's prices, and `null` at those of the option. */
   currency: 'USD' | null

@@ -2,7 +2,7 @@ import { formatLocation } from '../../model/finding.js'
 import { formatDuration, printable, truncate } from '../../model/text.js'
 import { BUDGET_SOURCES } from '../../model/timing-text.js'
 import { renderTable, type Paint } from '../../reporters/terminal.js'
-import type { CronSummary } from './cron-summary.js'
+import type { CronRunSummary, CronSummary } from './cron-summary.js'
 
 const LAST_RUNS = 5
 
@@ -10,20 +10,28 @@ const or = <Value>(value: Value | null | undefined, format: (value: Value) => st
   value === null || value === undefined ? '-' : format(value)
 const percent = (share: number): string => `${Math.round(share * 100)}%`
 const amount = (value: number): string => String(Number(value.toPrecision(3)))
+const outsideDev = (run: CronRunSummary, value: number | undefined): number | undefined =>
+  run.inDev ? undefined : value
+
+/** `ok`, or `failed (404)` */
+export function describeOutcome({ outcome, status }: CronRunSummary): string {
+  return outcome === 'failed' && status ? `${outcome} (${status})` : outcome
+}
 
 /** The sentences under a job's name: its month, its trend, its loops and the advice. */
 export function describeJob(job: CronSummary): string[] {
   const { runsPerMonth, gbHoursPerMonth, costPerMonth, passesBudgetOn } = job
   const cost =
-    gbHoursPerMonth === null
-      ? ''
-      : `, ${amount(gbHoursPerMonth)} GB-hours, estimated cost ${job.currency ? '$' : ''}${or(costPerMonth, amount)}`
+    costPerMonth === null
+      ? ' as timed in dev'
+      : `, estimated cost ${job.currency ? '$' : ''}${amount(costPerMonth)}`
+  const use = gbHoursPerMonth === null ? '' : `, ${amount(gbHoursPerMonth)} GB-hours${cost}`
   return [
     job.budgetMs && job.budgetSource
       ? `Budget ${formatDuration(job.budgetMs)}, from ${BUDGET_SOURCES[job.budgetSource]}.`
       : 'No budget is known.',
     runsPerMonth
-      ? `In 30 days (${job.schedules.join(' and ')}): ${Math.round(runsPerMonth * 10) / 10} runs${cost}.`
+      ? `In 30 days (${job.schedules.join(' and ')}): ${Math.round(runsPerMonth * 10) / 10} runs${use}.`
       : '',
     passesBudgetOn
       ? `At its present growth, it likely passes its budget on ${passesBudgetOn}.`
@@ -41,15 +49,15 @@ function renderJob(job: CronSummary, paint: Paint): string {
     .slice(-LAST_RUNS)
     .map((run) => [
       String(run.startedAt).slice(0, 19).replace('T', ' '),
-      run.outcome,
+      describeOutcome(run),
       formatDuration(run.durationMs),
       or(run.budgetShare, percent),
-      or(run.coldStartShare, percent),
+      or(outsideDev(run, run.coldStartShare), percent),
       or(run.queryMs, formatDuration),
       or(run.fetchMs, formatDuration),
-      or(run.cpuMs, formatDuration),
+      or(outsideDev(run, run.cpuMs), formatDuration),
       or(
-        run.peakMemoryMb,
+        outsideDev(run, run.peakMemoryMb),
         (mb) => `${mb}${job.memoryLimitMb ? ` of ${job.memoryLimitMb}` : ''} MB`,
       ),
     ])

@@ -1,4 +1,9 @@
-import { coldStartShare, cronAdvice, QUEUE_ADVICE } from '../../detectors/timing/cron-advice.js'
+import {
+  coldStartShare,
+  cronAdvice,
+  QUEUE_ADVICE,
+  statusAdvice,
+} from '../../detectors/timing/cron-advice.js'
 import {
   cronOverlap,
   MIN_OVERLAP_MS,
@@ -6,10 +11,12 @@ import {
 } from '../../detectors/timing/cron-overlap.js'
 import { cronTimeout, killedRun } from '../../detectors/timing/cron-timeout.js'
 import { crossingOf } from '../../detectors/timing/trend.js'
-import { identityOf, type Finding } from '../../model/finding.js'
+import { wasTurnedAway } from '../../model/cron-status.js'
+import type { Finding } from '../../model/finding.js'
 import type { JournalEntry } from '../../model/journal.js'
 import { cadenceOf } from '../../model/schedule.js'
 import type { CronEndRecord } from '../../model/timing-records.js'
+import { loopsOf } from './cron-loops.js'
 import { renderCrons } from './cron-table.js'
 import { runsByJob, type Run } from './cron-runs.js'
 import type { Section } from './section.js'
@@ -23,12 +30,13 @@ export interface CronFields {
   crons: CronSummary[]
 }
 
-function summariseRun({ start, usage, end, outcome, durationMs }: Run): CronRunSummary {
+function summariseRun({ start, usage, end, outcome, durationMs, inDev }: Run): CronRunSummary {
   return {
     startedAt: new Date(start.startedAt).toJSON(),
     durationMs,
     outcome,
     status: end?.status,
+    inDev: inDev || undefined,
     budgetShare: start.budgetMs ? durationMs / start.budgetMs : undefined,
     coldStartShare: usage && coldStartShare(usage),
     queryCount: usage?.queryCount,
@@ -39,13 +47,22 @@ function summariseRun({ start, usage, end, outcome, durationMs }: Run): CronRunS
   }
 }
 
+/** The runs that say what the job takes: those that got to work, in production if any did. */
+function tellingRuns(runs: Run[]): Run[] {
+  const worked = runs.filter(({ end }) => !wasTurnedAway(end?.status))
+  const deployed = worked.filter(({ inDev }) => !inDev)
+  return deployed.length > 0 ? deployed : worked
+}
+
 function monthOf(
   runs: Run[],
   runsPerMonth: number,
 ): Pick<CronSummary, 'gbHoursPerMonth' | 'costPerMonth'> {
   const ends = runs.flatMap(({ end }) => end ?? [])
   const last = ends.at(-1)
-  if (!last || runsPerMonth === 0) return { gbHoursPerMonth: null, costPerMonth: null }
+  const inDev = runs.some((run) => run.inDev)
+  if (!last || runsPerMonth === 0 || (inDev && !last.memoryLimitMb))
+    return { gbHoursPerMonth: null, costPerMonth: null }
   const hours = (pick: (end: CronEndRecord) => number): number =>
     (ends.reduce((sum, end) => sum + pick(end), 0) / ends.length / HOUR_MS) * runsPerMonth
   // Platforms bill the memory that is set aside. Where that is not known, what was used stands in.
@@ -53,20 +70,8 @@ function monthOf(
   const { gbHour, cpuHour } = { ...PRICES, ...last.prices }
   return {
     gbHoursPerMonth: gbHours,
-    costPerMonth: gbHours * gbHour + hours((end) => end.cpuMs) * cpuHour,
+    costPerMonth: inDev ? null : gbHours * gbHour + hours((end) => end.cpuMs) * cpuHour,
   }
-}
-
-function loopsOf(route: string, entries: JournalEntry[]): CronSummary['loops'] {
-  const loops = new Map<string, CronSummary['loops'][number]>()
-  for (const { findings } of entries) {
-    for (const finding of findings) {
-      if (finding.route !== route || !finding.rule.startsWith('n-plus-one')) continue
-      const { rule, subject, count, location } = finding
-      loops.set(identityOf(finding), { rule, subject, count, location })
-    }
-  }
-  return [...loops.values()]
 }
 
 function summariseJob(runs: Run[], entries: JournalEntry[]): CronSummary {
@@ -75,18 +80,21 @@ function summariseJob(runs: Run[], entries: JournalEntry[]): CronSummary {
     (sum, schedule) => sum + (cadenceOf(schedule)?.runsIn30Days ?? 0),
     0,
   )
-  const good = runs.filter(({ outcome }) => outcome === 'ok')
+  const telling = tellingRuns(runs)
+  const good = telling.filter(({ outcome, inDev }) => outcome === 'ok' && !inDev)
   const crossing =
     budgetMs &&
     crossingOf(
       good.map((run) => [run.start.startedAt, run.durationMs]),
       budgetMs,
     )
-  const usage = runs.findLast((run) => run.usage)?.usage
-  const advice = usage ? cronAdvice(usage, runsPerMonth) : []
+  const { usage, inDev } = telling.findLast((run) => run.usage) ?? {}
+  const advice = usage ? cronAdvice({ ...usage, inDev }, runsPerMonth) : []
   if (advice.length === 0 && (crossing || runs.at(-1)?.outcome === 'killed')) {
     advice.push(`work in batches against timeLeft(), or ${QUEUE_ADVICE}`)
   }
+  const status = runs.at(-1)?.end?.status
+  if (wasTurnedAway(status)) advice.unshift(statusAdvice(status))
   return {
     route,
     job,
@@ -96,10 +104,10 @@ function summariseJob(runs: Run[], entries: JournalEntry[]): CronSummary {
     memoryLimitMb: memoryLimitMb ?? null,
     runs: runs.map(summariseRun),
     runsPerMonth: runsPerMonth || null,
-    ...monthOf(runs, runsPerMonth),
+    ...monthOf(telling, runsPerMonth),
     currency: runs.findLast(({ end }) => end)?.end?.prices ? null : 'USD',
     passesBudgetOn: crossing ? new Date(crossing).toJSON().slice(0, 10) : null,
-    loops: loopsOf(route, entries),
+    loops: loopsOf(runs, entries),
     advice,
   }
 }

@@ -10,6 +10,25 @@ const MANY_RUNS_A_MONTH = 10_000
 export const QUEUE_ADVICE =
   'move the work to a queue with a dedicated worker, or a durable object, and let the schedule only start it.'
 
+const BY_STATUS: Record<number, string> = {
+  404: "make the job's path match a route of this deployment (mind `basePath`). If the route answers 404 when there is nothing to do, answer 204.",
+  405: "export a handler for the method that the scheduler uses. Vercel's crons send GET; its schedules and QStash send POST unless told otherwise.",
+  409: 'if this means that an earlier run is still going, schedule the job less often, or answer 204 where skipping a run is fine.',
+  429: "exempt the scheduler's authenticated requests from the rate limit. If the limit is that of a service which the job calls, call it more slowly.",
+}
+
+/** For a run that failed with `status`. */
+export function statusAdvice(status: number): string {
+  if (status >= 500)
+    return 'mend the error that the server logged at that time, and make the job safe to run again.'
+  if (status < 400)
+    return "schedule the final URL (mind `trailingSlash`). If the proxy redirects it, let the job's path through, and check the scheduler's secret in the route."
+  return (
+    BY_STATUS[status] ??
+    'find what the route or the proxy asks of the request that the scheduler does not send, such as a body, a parameter or a header.'
+  )
+}
+
 /** From 0 to 1, of the run and the boot before it. */
 export function coldStartShare({ coldStartMs, bootMs, durationMs }: CronUsage): number {
   return (coldStartMs + bootMs) / (durationMs + bootMs || 1)
@@ -36,9 +55,13 @@ export function describeUsage(usage: CronRun & CronUsage): string[] {
     `${plural(queryCount, 'query', 'queries')} (${formatDuration(queryMs)})`,
     `${plural(fetchCount, 'fetch', 'fetches')} (${formatDuration(fetchMs)})`,
     ...(coldStartMs > 0 ? [`${formatDuration(coldStartMs)} of cold start`] : []),
-    `${formatDuration(cpuMs)} of CPU`,
-    `${peakMemoryMb}${memoryLimitMb ? ` of ${memoryLimitMb}` : ''} MB`,
   ]
+  if (!usage.inDev) {
+    parts.push(
+      `${formatDuration(cpuMs)} of CPU`,
+      `${peakMemoryMb}${memoryLimitMb ? ` of ${memoryLimitMb}` : ''} MB`,
+    )
+  }
   const repeated = calls.filter(({ count }) => count > 1)
   return [
     `Used: ${parts.join(', ')}.`,
@@ -72,7 +95,7 @@ export function cronAdvice(usage: CronRun & CronUsage, runsPerMonth = 0): string
       `at ${Math.round(runsPerMonth)} runs a month, a worker that stays up is likely cheaper: ${QUEUE_ADVICE}`,
     )
   }
-  if (peakMemoryMb >= memoryLimitMb * NEAR_BUDGET)
+  if (!usage.inDev && peakMemoryMb >= memoryLimitMb * NEAR_BUDGET)
     advice.push('memory is near its limit: read rows in pages or as a stream.')
   return advice
 }

@@ -1,28 +1,40 @@
+import { wasTurnedAway } from '../../model/cron-status.js'
 import { formatDuration } from '../../model/text.js'
 import { defineRule } from '../rule.js'
+import { statusAdvice } from './cron-advice.js'
+
+const UNLISTED =
+  'Only a header, which anyone can send, says that this is a job. If it is one, list it in the crons option.'
 
 export const cronFailed = defineRule({
   id: 'cron-failed',
   on: 'cron-end',
   severity: 'error',
-  finds: 'A cron run throws, or answers with a 5xx status or a redirect.',
+  finds:
+    'A cron run throws, or answers with a redirect, a 4xx or a 5xx status. A 4xx is `info` where only a header says that the route is a job.',
   why: "Nobody is watching when a job fails. Vercel's scheduler neither retries nor follows a redirect.",
-  wrong: "// proxy.ts sends the scheduler to /login\nexport const config = { matcher: '/:path*' }",
-  right: "export const config = { matcher: '/((?!api/cron|_next/static).*)' }",
-  silentOn: 'A 401 or 403, which is no run.',
+  wrong: `// proxy.ts sends the scheduler to /login
+export const config = { matcher: '/((?!login|_next/static).*)' }`,
+  right: `// the route checks CRON_SECRET itself
+export const config = { matcher: '/((?!login|_next/static|api/cron$).*)' }`,
+  silentOn:
+    "A 401 or 403, and any 4xx to a request that the job's scheduler would not have sent. Neither is a run.",
   defaults: {},
   options: {},
 
-  *check({ job, outcome, status = 500, durationMs, location }) {
+  *check({ job, outcome, status = 500, durationMs, location, isUnlisted }) {
     if (outcome !== 'failed') return
+    const isDeclined = status >= 400 && wasTurnedAway(status)
+    const isMinor = isDeclined && isUnlisted
     yield {
-      message: `${job} ${status < 400 ? 'was redirected' : 'failed'} with ${status} after ${formatDuration(durationMs)}`,
+      message: isDeclined
+        ? `${job} was answered with ${status}, so the job likely did not run`
+        : `${job} ${status < 400 ? 'was redirected' : 'failed'} with ${status} after ${formatDuration(durationMs)}`,
       subject: job,
       location,
-      fix:
-        status < 400
-          ? "schedule the final URL (mind `trailingSlash`), and keep the job's path out of the proxy's matcher."
-          : 'mend the error that the server logged at that time, and make the job safe to run again.',
+      isMinor,
+      details: isMinor ? [UNLISTED] : undefined,
+      fix: statusAdvice(status),
     }
   },
 })

@@ -21,7 +21,11 @@ export const cronOverlap = defineRule({
   why: 'Schedulers do not wait for the last run. Both pick the same rows, and someone is billed or mailed twice.',
   wrong: 'await sendDueReminders()',
   right: `if (!(await redis.set('reminders', '1', { NX: true, EX: 300 }))) return new Response('busy')
-await sendDueReminders()`,
+try {
+  await sendDueReminders()
+} finally {
+  await redis.del('reminders')
+}`,
   silentOn:
     'Runs with different URLs, as in a fan-out, and a second run that gives way within a quarter of a second.',
   defaults: {},

@@ -21,9 +21,11 @@ export const cronTimeout = defineRule({
   wrong: `export const maxDuration = 60
 export async function GET() {
   await rebuildEveryReport() // takes five minutes
+  return new Response('done')
 }`,
   right: `export async function GET() {
   for (const id of await reportIds()) await queue.send('rebuild', { id })
+  return new Response('queued')
 }`,
   silentOn: 'A run that is still going, and a request that was answered with 401 or 403.',
   defaults: {},

@@ -20,6 +20,7 @@ export interface Deployment {
   fileOf(route: Route): string | undefined
   /** The route's own export, in seconds. */
   maxDurationOf(route: Route): number | undefined
+  /** Those of Vercel's config that Vercel applies. */
   limitsOf(route: Route): FunctionLimits | undefined
 }
 
@@ -87,7 +88,8 @@ export async function readDeployment(app: App): Promise<Deployment> {
     limitsOf(route) {
       const known = current()
       const file = known?.functions.length ? (fileOf(route) ?? `${route.entry}.ts`) : undefined
-      return known && file ? vercel?.limitsFor(known, file) : undefined
+      const limits = known && file ? vercel?.limitsFor(known, file) : undefined
+      return limits && { ...limits, memory: known?.withoutFluid && limits.memory }
     },
   }
 }

@@ -1,7 +1,8 @@
 // Which requests are runs of a scheduled job.
-import type { IncomingHttpHeaders } from 'node:http'
+import type { IncomingHttpHeaders, IncomingMessage } from 'node:http'
 import { pathnameOf } from '../../model/route-pattern.js'
 import type { JobOptions } from '../../model/timing-records.js'
+import type { ScheduledJob } from '../../model/vercel-config.js'
 import { requestedUrl } from '../next.js'
 import type { LiveRequest } from '../request.js'
 import type { Deployment } from './deployment.js'
@@ -15,17 +16,43 @@ export interface Job {
   /** Listed in Vercel's config. */
   onVercel: boolean
   options?: JobOptions
+  /** Whether a 4xx says more of this request than of the job: its scheduler would not have sent it. */
+  isStranger(status: number): boolean
+}
+
+function isFromVercel(headers: IncomingHttpHeaders): boolean {
+  return Boolean(
+    headers['user-agent']?.startsWith('vercel-cron/') ||
+    headers['x-vercel-cron-schedule'] ||
+    headers['ce-type']?.includes('com.vercel.schedule'),
+  )
 }
 
 /** Anyone can send these, so they never name a job. */
 function isFromScheduler(headers: IncomingHttpHeaders): boolean {
-  return Boolean(
-    headers['user-agent']?.startsWith('vercel-cron/') ||
-    headers['x-vercel-cron-schedule'] ||
-    headers['ce-type']?.includes('com.vercel.schedule') ||
-    headers['upstash-schedule-id'] ||
-    headers['x-cloudscheduler-jobname'],
+  return (
+    isFromVercel(headers) ||
+    Boolean(headers['upstash-schedule-id'] || headers['x-cloudscheduler-jobname'])
   )
+}
+
+/** Elsewhere than on Vercel, something else calls the jobs of its config, with headers of its own. */
+function fitsVercelJob({ method, headers }: IncomingMessage, job: ScheduledJob): boolean {
+  const { CRON_SECRET, VERCEL } = process.env
+  if (method !== job.method) return false
+  const getsSecret = CRON_SECRET && job.at[0] === 'crons'
+  if (!isFromVercel(headers)) return !VERCEL && (!getsSecret || Boolean(headers.authorization))
+  return !getsSecret || headers.authorization === `Bearer ${CRON_SECRET}`
+}
+
+/** With no method listed, a 405 is likely a crawler's, unless the caller says who it is. */
+function fitsListedJob(
+  { method, headers }: IncomingMessage,
+  job: JobOptions,
+  status: number,
+): boolean {
+  if (job.method) return method === job.method
+  return status !== 405 || isFromScheduler(headers) || Boolean(headers.authorization)
 }
 
 export function createJobFinder(
@@ -40,11 +67,10 @@ export function createJobFinder(
     if (!isScheduler && route?.kind !== 'handler') return undefined
 
     const asked = pathnameOf(requestedUrl(incoming!))
-    const isAsked = ({ path }: { path: string }): boolean =>
-      path === asked || path === route?.pattern
-    const jobs = configured.filter(
-      (job) => isAsked(job) && (isScheduler || job.method === incoming!.method),
-    )
+    const isAsked = ({ path, method }: { path: string; method?: string }): boolean =>
+      (path === asked || path === route?.pattern) &&
+      (isScheduler || !method || method === incoming!.method)
+    const jobs = configured.filter(isAsked)
     const options = listed.find(isAsked)
     const name =
       jobs[0]?.path ??
@@ -57,6 +83,20 @@ export function createJobFinder(
       incoming!.headers['x-vercel-cron-schedule'] ?? incoming!.headers['ce-vssexpression']
     if (schedules.length === 0 && typeof sent === 'string' && EXPRESSION.test(sent))
       schedules.push(sent)
-    return { name, schedules: [...new Set(schedules)], onVercel: jobs.length > 0, options }
+
+    function isStranger(status: number): boolean {
+      // Vercel calls only what its config lists.
+      if (jobs.length === 0 && !options)
+        return configured.length > 0 && isFromVercel(incoming!.headers)
+      if (jobs.some((job) => fitsVercelJob(incoming!, job))) return false
+      return !options || !fitsListedJob(incoming!, options, status)
+    }
+    return {
+      name,
+      schedules: [...new Set(schedules)],
+      onVercel: jobs.length > 0,
+      options,
+      isStranger,
+    }
   }
 }

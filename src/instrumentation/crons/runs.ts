@@ -1,14 +1,9 @@
 import type { App } from '../../model/app.js'
+import { outcomeOf } from '../../model/cron-status.js'
 import { topOf } from '../../model/finding.js'
 import type { Emit } from '../../model/record.js'
 import type { RequestRecord } from '../../model/request.js'
-import type {
-  CronEndRecord,
-  CronRun,
-  CronStartRecord,
-  CronUsage,
-  Prices,
-} from '../../model/timing-records.js'
+import type { CronRun, CronStartRecord, CronUsage, Prices } from '../../model/timing-records.js'
 import { epochOf, now } from '../../platform/clock.js'
 import { guarded } from '../../platform/notices.js'
 import { observe } from '../observers.js'
@@ -23,6 +18,8 @@ const PART = 'Following cron runs'
 const MAX_RUNS = 100
 /** The longest delay that a timer takes. */
 const MAX_TIMER_MS = 2 ** 31 - 1
+/** The pages that Next.js renders for a path with no route. */
+const NOT_FOUND = /^\/(_not-found|_error|404)$/
 
 export interface CronSettings {
   app: App
@@ -39,12 +36,18 @@ export interface CronSettings {
 
 interface LiveRun {
   run: CronRun
+  job: Job
   /** The job and its URL. Runs overlap only if it is the same. It stays in memory. */
   work: string
   startedAt: number
   meter: Meter
   timer?: NodeJS.Timeout
   isWarned: boolean
+}
+
+function isRefusal(status: number, job: Job): boolean {
+  if (status === 401 || status === 403) return true
+  return status >= 400 && status < 500 && job.isStranger(status)
 }
 
 export function watchCrons(settings: CronSettings): void {
@@ -69,17 +72,21 @@ export function watchCrons(settings: CronSettings): void {
     if (!job) return
     const url = request.incoming!.url ?? ''
     const startedAt = startOf(app, request)
+    const pattern = request.route?.pattern
     const run: CronRun = {
       run: ++count,
-      route: request.route?.pattern ?? job.name,
+      route: pattern && !NOT_FOUND.test(pattern) ? pattern : job.name,
       job: job.name,
       startedAt: epochOf(startedAt),
       schedules: job.schedules.length > 0 ? job.schedules : undefined,
       ...limitsOf(request, job),
       parameterised: url.includes('?') || job.name.includes('[') || undefined,
+      isUnlisted: !(job.onVercel || job.options) || undefined,
+      inDev: app.phase === 'dev' || undefined,
     }
     const live: LiveRun = {
       run,
+      job,
       work: job.name + url.slice(0, 500),
       startedAt,
       meter: startMeter(startedAt),
@@ -101,9 +108,9 @@ export function watchCrons(settings: CronSettings): void {
     active.delete(request)
     live.meter.stop()
     clearTimeout(live.timer)
-    const { run, work, startedAt } = live
+    const { run, job, work, startedAt } = live
     const status = record && request.response?.statusCode
-    if (status === 401 || status === 403) {
+    if (status && isRefusal(status, job)) {
       return emit({ type: 'cron-refused', run: run.run, route: run.route, job: run.job })
     }
 
@@ -114,14 +121,11 @@ export function watchCrons(settings: CronSettings): void {
     const beside = ended.filter((other) => other.work === work && other.to > startedAt)
     const overlapMs = Math.max(0, ...beside.map(({ from, to }) => to - Math.max(from, startedAt)))
     if (ended.push({ work, from: startedAt, to: now() }) > MAX_RUNS) ended.shift()
-    let outcome: CronEndRecord['outcome'] = 'killed'
-    if (status)
-      outcome = status >= 500 || (status >= 300 && status < 400 && status !== 304) ? 'failed' : 'ok'
     emit({
       type: 'cron-end',
       ...run,
       ...usage,
-      outcome,
+      outcome: status ? outcomeOf(status) : 'killed',
       status,
       overlapMs: overlapMs || undefined,
       prices,

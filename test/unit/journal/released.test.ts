@@ -41,6 +41,11 @@ test('a version 1 journal opens whole', () => {
     imports: [{ name: 'lib/pdf.ts' }, { name: 'next' }],
   })
   expect(crons).toMatchObject([
-    { route: '/api/cron/restock', budgetMs: 5000, runs: [{ outcome: 'ok' }] },
+    {
+      route: '/api/cron/restock',
+      budgetMs: 5000,
+      runs: [{ outcome: 'ok' }],
+      loops: [{ count: 20 }],
+    },
   ])
 })

@@ -1,4 +1,6 @@
 import { expect, test } from 'vitest'
+import { cronsSection } from '../../../src/cli/dashboard/crons.js'
+import { renderCrons } from '../../../src/cli/report/cron-table.js'
 import { summarise } from '../../../src/cli/report/summary.js'
 
 const DAY = 86_400_000
@@ -22,10 +24,10 @@ const USAGE = {
   calls: [],
 }
 
-const entry = (id: string, at: number, record: object): any => ({
+const entry = (id: string, at: number, { phase = 'production', ...record }: any): any => ({
   v: 1,
   at,
-  writer: { id, pid: 1, host: 'elsewhere', phase: 'production' },
+  writer: { id, pid: 1, host: 'elsewhere', phase },
   record: { ...JOB, run: 1, ...record },
   findings: [],
 })
@@ -90,4 +92,42 @@ test('runs in two processes overlap', () => {
     )
   expect(rules(START + 2000)).toEqual(['cron-overlap'])
   expect(rules(START + 6000)).toEqual([])
+})
+
+test("an older journal's `ok` with a 4xx has failed, and is no measure of the job", () => {
+  const { crons, findings } = summarise(
+    [ended('a', START, 900_000, { status: 200 }), ended('b', START + DAY, 3, { status: 405 })],
+    START + 9 * DAY,
+  )
+  expect(crons).toMatchObject([
+    {
+      runs: [{ outcome: 'ok' }, { outcome: 'failed' }],
+      gbHoursPerMonth: 3.75,
+      advice: [expect.stringContaining('method')],
+    },
+  ])
+  expect(renderCrons(crons, (_style, text) => text)).toContain('failed (405)')
+  expect(cronsSection(crons).markup).toContain('class="error"')
+  // That journal cannot tell a stranger's request, and a baseline made from it must still pass.
+  expect(findings).toEqual([])
+})
+
+test("a dev server's runs give no memory advice, cost or trend, and yield to production's", () => {
+  const heavy = { peakMemoryMb: 500, cpuMs: 60_000 }
+  const dev = { ...heavy, phase: 'dev' }
+  expect(daily([1000], heavy).advice).toEqual([expect.stringContaining('memory')])
+  expect(daily([900_000], dev)).toMatchObject({
+    advice: [],
+    gbHoursPerMonth: 3.75,
+    costPerMonth: null,
+  })
+  expect(daily([1000], { ...dev, memoryLimitMb: undefined }).gbHoursPerMonth).toBeNull()
+  const rising = Array.from({ length: 10 }, (_, day) => 495_000 + day * 10_000 + (day % 2) * 500)
+  expect(daily(rising, dev).passesBudgetOn).toBeNull()
+  expect(renderCrons([daily([1000], dev)], (_style, text) => text)).not.toContain('500 of 512')
+
+  const both = [ended('a', START, 900_000, heavy), ended('b', START + DAY, 10, dev)]
+  expect(summarise(both, START + 9 * DAY).crons).toMatchObject([
+    { gbHoursPerMonth: 3.75, advice: [expect.stringContaining('memory')] },
+  ])
 })

@@ -27,3 +27,17 @@ test.each(['info', 'warn', 'error'] as const)(
     expect(ours).toBe(theirs)
   },
 )
+
+test.each([
+  ['cron-budget', 12],
+  ['cron-timeout', 12],
+  ['cron-overlap', 12],
+  ['cron-failed', 12],
+  ['slow-query', 2],
+])('of 12 sightings of %s, the logger gets %i', (rule, lines) => {
+  const written: string[] = []
+  const reporter = createLogReporter(pino({}, { write: (line) => void written.push(line) }))
+  for (let occurrences = 1; occurrences <= 12; occurrences++)
+    reporter.receive({} as any, [{ rule, severity: 'warn', message: '', fix: '', occurrences }])
+  expect(written).toHaveLength(lines)
+})

@@ -1,0 +1,1 @@
+export { job as GET, job as POST } from '../../../../lib/job.js'
