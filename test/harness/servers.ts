@@ -41,9 +41,17 @@ export async function startMariadb(schema: string) {
 }
 
 /** Redis, from the system's packages. Its own statistics count the GETs. */
-export async function startRedis() {
+export async function startRedis(flags: string[] = []) {
   const port = String(await freePort())
-  const server = launch('redis-server', ['--port', port, '--bind', '127.0.0.1', '--save', ''])
+  const server = launch('redis-server', [
+    '--port',
+    port,
+    '--bind',
+    '127.0.0.1',
+    '--save',
+    '',
+    ...flags,
+  ])
   await until(() => server.output().includes('Ready to accept'), server.output)
   const statistics = () =>
     execFileSync('redis-cli', ['-p', port, 'info', 'commandstats'], { encoding: 'utf8' })

@@ -95,6 +95,7 @@ test.each([
   ['sqlite', 'sqlite', 'WHERE id IN'],
   ['libsql', 'no log', 'WHERE id IN'],
   ['ioredis', 'redis', 'MGET'],
+  ['ioredisAuto', 'redis', 'MGET'],
   ['ioredis5', 'redis', 'MGET'],
   ['redis', 'redis', 'MGET'],
   ['neon', 'postgres', 'ANY($1)'],

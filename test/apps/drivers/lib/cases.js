@@ -26,6 +26,7 @@ export const libsql = loop(
   async (id) => (await (await client('libsql')).execute({ sql: ONE, args: [id] })).rows,
 )
 export const ioredis = loop((id) => client('ioredis').get(`hunter2:${id}`))
+export const ioredisAuto = loop((id) => client('ioredisAuto').get(`hunter2:${id}`))
 export const ioredis5 = loop((id) => client('ioredis5').get(`hunter2:${id}`))
 export const redis = loop(async (id) => await (await client('redis')).get(`hunter2:${id}`))
 export const neon = loop(

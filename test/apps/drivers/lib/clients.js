@@ -33,6 +33,7 @@ const makers = {
     return database
   },
   ioredis: () => new Redis(REDIS_URL),
+  ioredisAuto: () => new Redis(REDIS_URL, { enableAutoPipelining: true }),
   ioredis5: () => new Redis5(REDIS_URL),
   redis: () => createClient({ url: REDIS_URL }).connect(),
   neon: () => neon(DATABASE_URL),
