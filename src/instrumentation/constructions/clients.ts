@@ -2,10 +2,16 @@
 import type { Connections } from '../../model/singleton-records.js'
 import { Hash } from '../../model/hash.js'
 import { wrapMethod } from '../modules.js'
+import { prismaPool, type PrismaConfig } from './prisma-pool.js'
 
 const CLOSERS = ['end', 'close', '$disconnect', 'quit', 'disconnect', 'destroy', 'dispose']
-/** pg, postgres.js, mysql2 and Prisma's adapters agree on it. */
+/** pg, postgres.js and mysql2 agree on it. */
 const DEFAULT_POOL_SIZE = 10
+const DEFAULT_PORTS: Record<string, number> = {
+  'postgres:': 5432,
+  'postgresql:': 5432,
+  'mysql:': 3306,
+}
 
 interface Settings {
   connectionString?: string
@@ -14,7 +20,7 @@ interface Settings {
   hosts?: unknown
   port?: unknown
   database?: unknown
-  max?: number
+  max?: number | string
   connectionLimit?: number
   connectionConfig?: Settings
 }
@@ -24,27 +30,26 @@ interface Client {
   connectionParameters?: Settings
   config?: Settings
   pool?: { config?: Settings }
-  _engineConfig?: { adapter?: { config?: Settings | string; externalPool?: unknown } }
+  _engineConfig?: PrismaConfig
 }
 
 function settingsOf(driver: string, client: Client): Settings {
   if (driver === 'mysql2') return client.pool?.config ?? client.config ?? {}
-  if (driver !== 'prisma') return client.options ?? client.connectionParameters ?? {}
-  const { config = {} } = client._engineConfig?.adapter ?? {}
-  return typeof config === 'string' ? { url: config } : config
+  if (driver === 'prisma') return prismaPool(client._engineConfig)
+  return client.options ?? client.connectionParameters ?? {}
 }
 
 function sizeOf(
   driver: string,
   name: string,
-  client: Client,
-  settings: Settings,
+  { max, connectionLimit }: Settings,
 ): number | undefined {
-  if (!['pg', 'postgres', 'mysql2', 'prisma'].includes(driver)) return undefined
-  // The app's own pool is counted where it is made.
-  if (driver === 'prisma' && client._engineConfig?.adapter?.externalPool) return undefined
+  if (driver === 'prisma') return Number(max) || undefined
+  if (!['pg', 'postgres', 'mysql2'].includes(driver)) return undefined
   if (name === 'Client' || name === 'createConnection') return 1
-  return Number(settings.max ?? settings.connectionLimit) || DEFAULT_POOL_SIZE
+  // postgres.js 3 leaves a `max` from the URL as text, and `Array('20')` has one element.
+  if (driver === 'postgres' && typeof max === 'string') return 1
+  return Number(max ?? connectionLimit) || DEFAULT_POOL_SIZE
 }
 
 const hashOf = (text: string): string => new Hash().addText(text).digest().toString(36)
@@ -61,12 +66,12 @@ export function describeClient(
   const target = settings.connectionConfig ?? settings
   const url = URL.parse(target.connectionString ?? target.url ?? '')
   const server = url
-    ? `${url.hostname}:${url.port}`
+    ? `${url.hostname}:${url.port || DEFAULT_PORTS[url.protocol]}`
     : `${target.host ?? target.hosts}:${target.port}`
   return {
     connections: {
       driver,
-      max: sizeOf(driver, name, client, settings),
+      max: sizeOf(driver, name, settings),
       server: hashOf(server).slice(0, 4),
     },
     database: hashOf(`${server}/${url ? url.href : target.database}`),
