@@ -1,56 +1,69 @@
+// Code is quoted only where it keeps the statement's meaning. All else is said in words.
 import type { QueryGroup } from '../../model/request.js'
+import { soleCondition, type Condition } from './sole-condition.js'
 
 type Library = 'Prisma' | 'Drizzle' | 'Kysely' | 'postgres.js' | 'postgres' | 'sql'
 
-/** How each library says it. `column` and `table` are the statement's own. */
+/** How each library says it. */
 interface Phrases {
   join: string
-  many(column: string): string
-  group(column: string): string
-  insert(table: string): string
+  /** What matches a list, by name. */
+  list: string
+  /** What takes the place of the statement's only condition. */
+  many(condition: Condition): string | undefined
+  group(condition: Condition): string
+  /** How an INSERT takes several rows. */
+  rows: string
 }
 
-const groupBy = (column: string): string => `GROUP BY ${column}`
-const multiRow = (table: string): string => `INSERT INTO ${table} (…) VALUES (…), (…)`
+const SQL = {
+  join: 'a JOIN',
+  group: ({ reference }: Condition): string => `GROUP BY ${reference}`,
+  rows: 'one list of VALUES',
+}
+
+/** An ORM's field for `author_id` is likely `authorId`, and a statement does not tell. */
+const isField = (column: string): boolean => !column.includes('_')
 
 const PHRASES: Record<Library, Phrases> = {
   Prisma: {
     join: 'Prisma: `include`',
-    many: (column) => `\`where: { ${column}: { in: ids } }\``,
-    group: (column) => `\`groupBy({ by: ['${column}'] })\`, or \`_count\` on the parent`,
-    insert: () => '`createMany({ data: rows })`',
+    list: '`in`',
+    many: ({ column }) => (isField(column) ? `\`where: { ${column}: { in: ids } }\`` : undefined),
+    group: ({ column }) => `\`groupBy\` on ${column}, or \`_count\` on the parent`,
+    rows: '`createMany`, or `createManyAndReturn` if you use the results; neither does nested writes or upserts',
   },
   Drizzle: {
     join: 'Drizzle: `with` or `leftJoin`',
-    many: (column) => `\`inArray()\` on ${column}`,
-    group: (column) => `\`.groupBy()\` on ${column}`,
-    insert: (table) => `\`db.insert(${table}).values(rows)\``,
+    list: '`inArray()`',
+    many: ({ column }) => `\`inArray()\` on ${column}`,
+    group: ({ column }) => `\`.groupBy()\` on ${column}`,
+    rows: 'an array in `.values()`',
   },
   Kysely: {
     join: 'Kysely: `leftJoin` or `jsonArrayFrom`',
-    many: (column) => `\`.where('${column}', 'in', ids)\``,
-    group: (column) => `\`.groupBy('${column}')\``,
-    insert: (table) => `\`db.insertInto('${table}').values(rows)\``,
+    list: "`'in'`",
+    many: ({ column, reference }) =>
+      isField(column) ? `\`.where('${reference.replace(/["`]/g, '')}', 'in', ids)\`` : undefined,
+    group: ({ column }) => `\`.groupBy()\` on ${column}`,
+    rows: 'an array in `.values()`',
   },
   'postgres.js': {
-    join: 'a JOIN',
-    many: (column) => `WHERE ${column} = ANY(\${ids})`,
-    group: groupBy,
-    insert: (table) => `INSERT INTO ${table} \${sql(rows)}`,
+    ...SQL,
+    list: '= ANY',
+    many: ({ reference }) => `WHERE ${reference} = ANY(\${ids})`,
+    rows: '`sql(rows)` makes the columns and VALUES',
   },
   postgres: {
-    join: 'a JOIN',
-    many: (column) => `WHERE ${column} = ANY($1)`,
-    group: groupBy,
-    insert: multiRow,
+    ...SQL,
+    list: '= ANY',
+    many: ({ reference, parameter }) => `WHERE ${reference} = ANY(${parameter})`,
   },
-  sql: {
-    join: 'a JOIN',
-    many: (column) => `WHERE ${column} IN (…)`,
-    group: groupBy,
-    insert: multiRow,
-  },
+  sql: { ...SQL, list: 'IN', many: ({ reference }) => `WHERE ${reference} IN (…)` },
 }
+
+const INSERT_CLAUSES =
+  /\b(ON CONFLICT|ON DUPLICATE KEY UPDATE|RETURNING|(?<=INSERT )(IGNORE|OR \w+))\b/g
 
 function libraryOf(query: QueryGroup, packages: readonly string[]): Library {
   if (query.orm === 'prisma') return 'Prisma'
@@ -60,38 +73,77 @@ function libraryOf(query: QueryGroup, packages: readonly string[]): Library {
   return query.system === 'postgresql' ? 'postgres' : 'sql'
 }
 
+/** The statement's words in upper case, without its quoted names. */
+const keywordsOf = ({ text }: QueryGroup): string =>
+  text
+    .replace(/"[^"]*"|`[^`]*`/g, '_')
+    .replace(/\s+/g, ' ')
+    .toUpperCase()
+
+function insertAdvice(query: QueryGroup, library: Library): string {
+  const words = keywordsOf(query)
+  if (/\bSELECT\b/.test(words) && !/\bVALUES\b/.test(words))
+    return 'make its SELECT cover all items at once, and keep the rest of the statement.'
+  const isUpsert = /\b(DO|KEY) UPDATE\b/.test(words)
+  const clauses = [...new Set(words.match(INSERT_CLAUSES))].join(' and ')
+  if (library === 'Prisma' && !isUpsert && !words.includes('REPLACE ')) {
+    const skipping = /ON CONFLICT|IGNORE/.test(clauses) ? ' Keep `skipDuplicates`.' : ''
+    return `collect the rows and write them at once (${PHRASES.Prisma.rows}).${skipping}`
+  }
+  const rows =
+    library === 'Prisma' ? "in raw SQL, as Prisma's `upsert` takes one row" : PHRASES[library].rows
+  const newRow = words.includes('DO UPDATE') ? '`excluded`' : '`VALUES(column)`'
+  const update = isUpsert
+    ? ` Let the update read each new row from ${newRow}, and send each key only once.`
+    : ''
+  return `collect the rows and give them all to this same ${query.operation} (${rows}). Keep ${clauses ? `its ${clauses}` : 'the rest of it'}.${update}`
+}
+
+function sqlAdvice(query: QueryGroup, library: Library, hasParent: boolean): string {
+  const { table, operation, varyingColumn } = query
+  const phrases = PHRASES[library]
+  const words = keywordsOf(query)
+  const isCut = /\b(LIMIT|FETCH)\b/.test(words)
+  const key = varyingColumn ?? 'the key'
+  const sole = soleCondition(query)
+  const inWords = (column: string): string =>
+    `match ${column} against a list (${phrases.list}), and keep any other conditions`
+  const many = (sole && phrases.many(sole)) ?? inWords(key)
+
+  if (table && (operation === 'INSERT' || operation === 'REPLACE'))
+    return insertAdvice(query, library)
+  if (table && operation === 'UPDATE' && !isCut) {
+    // The column that varies may be one that it sets.
+    return `update ${table} once for all rows: ${inWords('the key')}. Where each row gets its own value, or a key comes up twice, join a list of values in one UPDATE.`
+  }
+  if (table && operation === 'DELETE' && !isCut)
+    return `delete from ${table} once for all rows: ${many}.`
+  if (!table || operation !== 'SELECT')
+    return 'pass all items to one statement, as an array or a list, and keep the rest of it.'
+  if (query.aggregate) {
+    const grouped = sole ? ` with ${phrases.group(sole)}` : `, and group by ${key} too`
+    return `aggregate ${table} once for all rows: ${many}${grouped}. An item with no rows then has no result.`
+  }
+  if (isCut && (query.ordered || query.rows > query.count)) {
+    return `load the first rows of ${table} for every parent at once (${phrases.join.replace('a JOIN', 'a LATERAL join')}), or number them with ROW_NUMBER(), partitioned by ${key}. Keep its conditions and its order.`
+  }
+  const all = `once for all rows: ${many}${isCut ? ', with no limit on the whole' : ''}.`
+  return `load ${table} ${hasParent ? `with that query (${phrases.join}), or ` : ''}${all}`
+}
+
 /** How to turn one statement per item into one for all, in the words of the library in use. */
 export function batchingAdvice(
   query: QueryGroup,
   parent: QueryGroup | undefined,
   packages: readonly string[],
 ): string {
-  const phrases = PHRASES[libraryOf(query, packages)]
-  const { table } = query
-  const column = query.varyingColumn
-  const many = phrases.many(column ?? 'the key')
-  const saving = `${query.count} queries become 1.`
-
+  const { count, operation } = query
   if (query.system === 'redis') {
-    return `send the commands together: ${query.operation === 'GET' ? 'one MGET, ' : ''}a pipeline, or Promise.all. ${query.count} round trips become 1.`
+    return `send the commands together: with Promise.all or, outside a cluster, ${operation === 'GET' ? 'one MGET or ' : ''}a pipeline. ${count} round trips become 1.`
   }
-  if (!table) return `pass all items to one statement, as an array or a list. ${saving}`
-  if (query.operation === 'INSERT') {
-    return `collect the rows and write them at once: ${phrases.insert(table)}. ${saving}`
-  }
-  if (query.operation === 'UPDATE') {
-    return `update ${table} once for all rows: ${many}; where each row gets its own value, join a list of values in one UPDATE. ${saving}`
-  }
-  if (query.operation === 'DELETE') {
-    return `delete from ${table} once for all rows: ${many}. ${saving}`
-  }
-  if (query.aggregate) {
-    const grouped = phrases.group(column ?? 'the key')
-    return `aggregate ${table} once for all rows: ${column ? `${many} with ` : ''}${grouped}. ${saving}`
-  }
-  if (query.limited && query.ordered && query.rows > query.count) {
-    return `load the first rows of ${table} for every parent at once (${phrases.join.replace('a JOIN', 'a LATERAL join')}), or number them: ROW_NUMBER() OVER (PARTITION BY ${column ?? 'the key'}). ${saving}`
-  }
-  if (!parent) return `load ${table} once for all rows: ${many}. ${saving}`
-  return `load ${table} with that query (${phrases.join}), or once for all rows: ${many}. ${query.count + parent.count} queries become ${parent.count + 1} or fewer.`
+  const joins = parent && query.table && operation === 'SELECT' && !query.aggregate
+  const saving = joins
+    ? `${count + parent.count} queries become ${parent.count + 1} or fewer.`
+    : `${count} queries become 1.`
+  return `${sqlAdvice(query, libraryOf(query, packages), Boolean(parent))} ${saving}`
 }

@@ -11,9 +11,11 @@ export const queryBudget = defineRule({
     "A request makes more queries than its route's entry in `routes`, or else than `max`. There is no budget until you set one.",
   why: 'Query counts creep up one component at a time, and no single change looks slow.',
   wrong: `// rules: { 'query-budget': { routes: { '/orders': 1 } } }
-const orders = await db.query('SELECT * FROM orders')
-const customers = await db.query('SELECT * FROM customers')`,
-  right: "const orders = await db.query('SELECT * FROM orders JOIN customers USING (customer_id)')",
+const orders = await db.query('SELECT id, customer_id FROM orders')
+const names = await db.query('SELECT customer_id, name FROM customers')`,
+  right: `const orders = await db.query(
+  'SELECT orders.id, name FROM orders LEFT JOIN customers USING (customer_id)',
+)`,
   silentOn: "Queries inside `ignore()`, and those of Next's own second render.",
   defaults: { max: Infinity, routes: {} as Record<string, number> },
   options: { max: numberIn(0), routes: mapOf(numberIn(0)) },

@@ -1,6 +1,6 @@
 import { numberIn } from '../../model/checks.js'
 import { defineRule } from '../rule.js'
-import { singletonCall } from './singleton-call.js'
+import { perRequestAdvice } from './singleton-advice.js'
 
 export const clientPerRequest = defineRule({
   id: 'client-per-request',
@@ -27,7 +27,7 @@ export async function GET() {
       subject: name,
       count: constructions,
       location,
-      fix: `make it once, with ${singletonCall(name, location?.file)} from next-checkup, or close it before the request ends.`,
+      fix: perRequestAdvice(location?.file),
     }
   },
 })

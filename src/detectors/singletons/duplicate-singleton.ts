@@ -1,7 +1,7 @@
 import { numberIn } from '../../model/checks.js'
 import type { ConstructionRecord } from '../../model/singleton-records.js'
 import { defineRule } from '../rule.js'
-import { singletonCall } from './singleton-call.js'
+import { narrowingNote, SINGLETON } from './singleton-advice.js'
 
 function whatHappened({ cause, perLayer }: ConstructionRecord): string | undefined {
   const layers = Object.keys(perLayer)
@@ -54,7 +54,7 @@ export const duplicateSingleton = defineRule({
       location: record.location,
       route: undefined,
       details,
-      fix: `keep one per process with ${singletonCall(name, record.location?.file)} from next-checkup${record.cause === 'race' ? ', which shares the promise' : ', or on globalThis in every environment'}.`,
+      fix: `keep one per process: wrap it in ${SINGLETON}${record.cause === 'race' ? ', so that callers share the promise' : ', or keep it on globalThis in every environment'}.${narrowingNote(record.location?.file)}`,
     }
   },
 })

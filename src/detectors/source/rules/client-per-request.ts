@@ -1,6 +1,6 @@
 import { CLIENT_HINT } from '../../../model/clients.js'
 import { clientPerRequest as atRunTime } from '../../singletons/client-per-request.js'
-import { singletonCall } from '../../singletons/singleton-call.js'
+import { perRequestAdvice } from '../../singletons/singleton-advice.js'
 import { findConstructions } from '../constructions.js'
 import { topStatementOf } from '../project/sides.js'
 import { defineSourceRule } from '../rule.js'
@@ -40,7 +40,7 @@ export const clientPerRequest = defineSourceRule({
         message: `${name} is constructed in every request, and not closed`,
         subject: name,
         at: node,
-        fix: `make it once, with ${singletonCall(name, file.path)} from next-checkup, or close it before the request ends.`,
+        fix: perRequestAdvice(file.path),
       }
     }
   },

@@ -107,7 +107,7 @@ export const cronConfig = defineSourceRule({
           subject: `duration of ${path}`,
           route,
           file,
-          fix: 'say what it may take, in seconds: export const maxDuration = 300',
+          fix: 'export `maxDuration` from the route, with the seconds that it may take.',
         }
       }
     }

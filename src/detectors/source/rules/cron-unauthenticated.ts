@@ -27,12 +27,15 @@ export const cronUnauthenticated = defineSourceRule({
   why: 'The route is public. Anyone can run the job as often as they like, at your cost.',
   wrong: `export async function GET() {
   await sendReminders()
+  return new Response('done')
 }`,
   right: `export async function GET(request) {
-  if (request.headers.get('authorization') !== \`Bearer \${process.env.CRON_SECRET}\`) {
+  const secret = process.env.CRON_SECRET
+  if (!secret || request.headers.get('authorization') !== \`Bearer \${secret}\`) {
     return new Response(null, { status: 401 })
   }
   await sendReminders()
+  return new Response('done')
 }`,
   silentOn:
     'A check in a wrapper, a helper or the proxy; any use of the request; routes that are not scheduled; private function targets.',
@@ -58,7 +61,7 @@ export const cronUnauthenticated = defineSourceRule({
         route: entry.route,
         file: handler.file,
         at: handler.node,
-        fix: 'set CRON_SECRET, and answer 401 unless the Authorization header is `Bearer ${process.env.CRON_SECRET}`.',
+        fix: 'set CRON_SECRET, and answer 401 unless it is set and the Authorization header is `Bearer` followed by it.',
       }
     }
   },

@@ -23,7 +23,7 @@ export const next16Migration = defineSourceRule({
     'An app on Next.js 16 still has `middleware.ts`, a one-argument `revalidateTag`, a removed config key, or `next lint` in a script.',
   why: 'Each gets a warning at a different moment, or none, and the setting or the lint run silently does nothing.',
   wrong: "revalidateTag('posts')",
-  right: "revalidateTag('posts', 'max')",
+  right: "revalidateTag('posts', { expire: 0 })",
   silentOn:
     'Apps on Next.js 15, and middleware that asks for the edge runtime, which a proxy cannot use.',
   hint: /revalidateTag/,
@@ -42,7 +42,7 @@ export const next16Migration = defineSourceRule({
         message: 'revalidateTag() takes a second argument since Next.js 16',
         subject: 'revalidateTag',
         at: call,
-        fix: "pass 'max' to refresh in the background, or call updateTag() in a server action to expire at once.",
+        fix: "pass `{ expire: 0 }` to expire it at once as now, or call updateTag() in a server action. With 'max', the next visitor still gets the old data.",
       }
     }
   },

@@ -15,7 +15,7 @@ export const serverEnvInClient = defineSourceRule({
   wrong: `'use client'
 const maps = load(process.env.MAPS_KEY)`,
   right: `'use client'
-const maps = load(process.env.NEXT_PUBLIC_MAPS_KEY)`,
+const maps = load(process.env.NEXT_PUBLIC_MAPS_KEY) // only if it is no secret`,
   silentOn:
     "Names in the config's `env`, reads behind `typeof window`, fallbacks to a public name, and shared modules whose client importers use other exports.",
   hint: /process\.env\.(?!NEXT_|NODE_ENV)/,

@@ -98,7 +98,7 @@ export const syncRequestApi = defineSourceRule({
         fix:
           file.directive === 'client'
             ? `unwrap it first: use(${name})`
-            : `await it first: (await ${name})`,
+            : `await it first, in an async function that its callers await: (await ${name})`,
       }
     }
   },

@@ -1,5 +1,5 @@
 import { CLIENT_HINT } from '../../../model/clients.js'
-import { singletonCall } from '../../singletons/singleton-call.js'
+import { narrowingNote, SINGLETON } from '../../singletons/singleton-advice.js'
 import { findConstructions } from '../constructions.js'
 import { originsOf } from '../intent.js'
 import { defineSourceRule } from '../rule.js'
@@ -31,7 +31,7 @@ export const unguardedClient = defineSourceRule({
         message: `${name} is constructed each time that this module runs`,
         subject: name,
         at: node,
-        fix: `keep one per process with ${singletonCall(name, file.path)} from next-checkup.`,
+        fix: `keep one per process: wrap it in ${SINGLETON}.${narrowingNote(file.path)}`,
       }
     }
   },
