@@ -1,5 +1,5 @@
 // Cron expressions, as Vercel reads them.
-import { Cron } from 'croner'
+import { Cron, CronPattern } from 'croner'
 import { messageOf } from './text.js'
 
 const MINUTE_MS = 60_000
@@ -64,22 +64,53 @@ export function generalScheduleProblem(expression: string): string | undefined {
   }
 }
 
-function compile(expression: string): Cron {
+const SYNTAX = { mode: '5-part', sloppyRanges: true } as const
+
+function forCroner(expression: string): string {
   const fields = fieldsOf(expression).map((text, index) => {
     // A step beyond the field's range matches its first value only. Croner refuses it.
     const { min, max } = FIELDS[index] ?? { min: 0, max: Infinity }
     return Number(/^\*\/(\d+)$/.exec(text)?.[1]) > max ? String(min) : text
   })
-  return new Cron(fields.join(' '), { mode: '5-part', sloppyRanges: true, utcOffset: 0 })
+  return fields.join(' ')
+}
+
+function compile(expression: string): Cron {
+  return new Cron(forCroner(expression), { ...SYNTAX, utcOffset: 0 })
+}
+
+function patternOf(expression: string): CronPattern | undefined {
+  try {
+    return new CronPattern(forCroner(expression), undefined, SYNTAX)
+  } catch {
+    return undefined
+  }
 }
 
 /** Four years hold a leap day, and every weekday about equally often. */
-const SPAN = { start: Date.UTC(2024, 0, 1), days: 1461 }
+const SPAN = { start: Date.UTC(2024, 0, 1), firstWeekday: 1, days: 1461 }
+/** The last, the nearest weekday, the nth, and both day fields at once. */
+const BY_POSITION = /[#+]|(?<![a-z])(l|w|lw)(?![a-z])|(sun|mon|tue|wed|thu|fri|sat)l/i
+
+/** Croner's search takes over 100 ms for the thousand runs of a weekday schedule. */
+function plainDaysOf({ day, month, dayOfWeek, starDOM, starDOW }: CronPattern): number[] {
+  const days: number[] = []
+  for (let months = 0, first = 0; first < SPAN.days; months++) {
+    const next = (Date.UTC(2024, months + 1) - SPAN.start) / DAY_MS
+    for (let index = first; month[months % 12] && index < next; index++) {
+      const byDate = day[index - first]
+      const byWeekday = dayOfWeek[(index + SPAN.firstWeekday) % 7]
+      if (starDOM || starDOW ? byDate && byWeekday : byDate || byWeekday) days.push(index)
+    }
+    first = next
+  }
+  return days
+}
 
 /** The days of the span, counted from 0, on which the three date fields match. */
-function daysOf(dateFields: string[]): number[] {
-  if (dateFields.every((field) => field === '*')) return [...Array(SPAN.days).keys()]
-  const daily = compile(`0 0 ${dateFields.join(' ')}`)
+function daysOf(dateFields: string, pattern: CronPattern): number[] {
+  if (!BY_POSITION.test(dateFields)) return plainDaysOf(pattern)
+  const daily = compile(`0 0 ${dateFields}`)
   const days: number[] = []
   for (let run = daily.nextRun(new Date(SPAN.start - 1000)); run; run = daily.nextRun(run)) {
     const day = (run.getTime() - SPAN.start) / DAY_MS
@@ -90,26 +121,22 @@ function daysOf(dateFields: string[]): number[] {
 }
 
 /** The minutes after midnight at which the two time fields match. */
-function minutesOf([minute, hour]: string[]): number[] {
-  const valuesOf = (expression: string, count: number, unitMs: number): number[] =>
-    compile(expression)
-      .nextRuns(count, new Date(SPAN.start - 1000))
-      .map((run) => (run.getTime() - SPAN.start) / unitMs)
-      .filter((value) => value < count)
-  const minutes = valuesOf(`${minute} * * * *`, 60, MINUTE_MS)
-  const hours = valuesOf(`0 ${hour} * * *`, 24, 60 * MINUTE_MS)
-  return hours.flatMap((at) => minutes.map((past) => at * 60 + past))
+function minutesOf({ minute, hour }: CronPattern): number[] {
+  const valuesOf = (marks: number[]): number[] => [...marks.keys()].filter((value) => marks[value])
+  const minutes = valuesOf(minute)
+  return valuesOf(hour).flatMap((at) => minutes.map((past) => at * 60 + past))
 }
 
 const stepsOf = (values: number[]): number[] =>
   values.slice(1).map((value, index) => value - (values[index] ?? 0))
 
-/** Gives `undefined` for an expression that never runs. It takes a few milliseconds: keep the result. */
+/** Gives `undefined` for an expression that never runs. */
 export function cadenceOf(expression: string): Cadence | undefined {
   const fields = fieldsOf(expression)
-  if (fields.length !== 5 || generalScheduleProblem(expression)) return undefined
-  const minutes = minutesOf(fields)
-  const days = daysOf(fields.slice(2))
+  const pattern = fields.length === 5 ? patternOf(expression) : undefined
+  if (!pattern) return undefined
+  const minutes = minutesOf(pattern)
+  const days = daysOf(fields.slice(2).join(' '), pattern)
   if (days.length === 0) return undefined
 
   const daysApart = days.length > 1 ? Math.max(...stepsOf(days)) : SPAN.days

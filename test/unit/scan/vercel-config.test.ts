@@ -42,14 +42,21 @@ describe('schedules', () => {
     expect(cadence.longestGapMs).toBeCloseTo(hours * HOUR)
   })
 
-  test.each(['*/25 */7 * * *', '10,50 3 */10 * *', '0 1-23/11 * * 2,3'])(
-    'the longest gap of %s is the one between its listed runs',
-    (expression) => {
-      const runs = new Cron(expression, { utcOffset: 0 }).nextRuns(200, new Date(0)).map(Number)
-      const longest = Math.max(...runs.slice(1).map((run, index) => run - runs[index]!))
-      expect(cadenceOf(expression)?.longestGapMs).toBe(longest)
-    },
-  )
+  test.each([
+    '*/25 */7 * * *',
+    '10,50 3 */10 * *',
+    '0 1-23/11 * * 2,3',
+    '0 0 * JUL WED',
+    '0 0 1,15 * 7',
+    '0 0 L * *',
+    '0 0 * * 5L',
+    '0 0 * * MON#2',
+    '0 0 15W * *',
+  ])('the longest gap of %s is the one between its listed runs', (expression) => {
+    const runs = new Cron(expression, { utcOffset: 0 }).nextRuns(200, new Date(0)).map(Number)
+    const longest = Math.max(...runs.slice(1).map((run, index) => run - runs[index]!))
+    expect(cadenceOf(expression)?.longestGapMs).toBe(longest)
+  })
 
   test('a bad expression has no cadence', () => {
     expect(['soon', '0 0 30 2 *', '@daily'].map(cadenceOf)).toEqual(Array(3).fill(undefined))
