@@ -6,7 +6,15 @@ import { parseStatement } from '../../sql/statement.js'
 
 /** Everything else of theirs is dropped, so that an attribute added by a later version cannot leak. */
 const KEPT =
-  /^(http\.(method|route|status_code|request\.method|response\.status_code)|next\.(span_type|route|rsc|page|segment|span_category)|db\.(system(\.name)?|name(space)?)|(net\.peer|server)\.(name|address|port)|error\.type)$/
+  /^(http\.(method|status_code|request\.method|response\.status_code)|next\.(span_type|rsc|span_category)|db\.(system(\.name)?|name(space)?)|(net\.peer|server)\.(name|address|port)|error\.type)$/
+const PLACES = /^(http\.route|next\.(route|page|segment))$/
+/**
+ * The spans whose names and places come from the app's files. In others, such as the verbose
+ * `BaseServer.renderToResponse`, `next.route` is the path that was asked for.
+ */
+const NAMED_BY_PATTERN =
+  /^(BaseServer\.handleRequest|NextNodeServer\.(findPageComponents|getLayoutOrPageModule)|Render\.(getServerSideProps|getStaticProps|renderDocument)|AppRender\.getBodyResult|(Node|AppRouteRouteHandlers)\.runHandler|AppRouteRouteModule\.loadUserland|ResolveMetadata\.generate(Metadata|Viewport))$/
+const PLAIN_WORDS = /^[\w .:()-]*$/
 const THEIRS = /^(next\.js|@opentelemetry\/instrumentation-pg)$/
 
 function nameAndDetail({ name, attributes }: tracing.ReadableSpan): [string, Attributes] {
@@ -16,13 +24,19 @@ function nameAndDetail({ name, attributes }: tracing.ReadableSpan): [string, Att
     return [summary, { 'db.query.text': text, 'db.query.summary': summary }]
   }
   const method = String(attributes['http.method'] ?? '')
-  const url = URL.parse(String(attributes['http.url']))
-  if (url) return [`fetch ${method} ${shapeOfUrl(url).text}`, {}]
-  if (attributes['http.target'] === undefined) return [name, {}]
-  return [
-    `${name.startsWith('middleware') ? 'middleware ' : ''}${method} ${attributes['next.route'] ?? ''}`.trim(),
-    {},
-  ]
+  if ('http.url' in attributes) {
+    const url = URL.parse(String(attributes['http.url']))
+    return [`fetch ${method} ${url ? shapeOfUrl(url).text : ''}`.trim(), {}]
+  }
+  const type = String(attributes['next.span_type'] ?? 'span')
+  const isByPattern = NAMED_BY_PATTERN.test(type)
+  const places = isByPattern
+    ? Object.fromEntries(Object.entries(attributes).filter(([key]) => PLACES.test(key)))
+    : {}
+  if (attributes['http.target'] === undefined)
+    return [isByPattern || PLAIN_WORDS.test(name) ? name : type, places]
+  const prefix = name.startsWith('middleware') ? 'middleware ' : ''
+  return [`${prefix}${method} ${places['next.route'] ?? ''}`.trim(), places]
 }
 
 /** The app's own spans say what the app chose to say, and pass unchanged. */
