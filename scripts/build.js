@@ -2,7 +2,7 @@
 import { execFileSync } from 'node:child_process'
 import { chmodSync, copyFileSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
-import { bundleExporters } from './bundle-exporters.js'
+import { bundleCodecs } from './bundle-codecs.js'
 
 const root = join(import.meta.dirname, '..')
 
@@ -14,5 +14,5 @@ execFileSync(process.execPath, [join(root, 'node_modules/typescript/bin/tsc')], 
 for (const asset of ['cli/dashboard/page.css', 'cli/dashboard/browser.js']) {
   copyFileSync(join(root, 'src', asset), join(root, 'dist', asset))
 }
-bundleExporters(root)
+bundleCodecs(root)
 chmodSync(join(root, 'dist/cli/bin.js'), 0o755)

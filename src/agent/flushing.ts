@@ -18,7 +18,7 @@ export const FLUSH_LIMIT_MS = 3000
 export const UNWAITED_MS = 60_000
 
 /** Resolves to whether the flush ended in time. One that did not goes on in the background. */
-function flushInTime(pipeline: Pipeline): Promise<boolean> {
+function flushInTime(pipeline: Pipeline, isLast: boolean): Promise<boolean> {
   const began = moment()
   return new Promise((resolve) => {
     let timer = setTimeout(check, FLUSH_WAIT_MS)
@@ -34,7 +34,7 @@ function flushInTime(pipeline: Pipeline): Promise<boolean> {
       flushNow(pipeline)
       resolve(false)
     }
-    void pipeline.flush().then(() => {
+    void pipeline.flush(isLast).then(() => {
       clearTimeout(timer)
       resolve(true)
     })
@@ -52,7 +52,7 @@ function flushAfterInvocations(pipeline: Pipeline): void {
   async function flush(mustWait: boolean): Promise<void> {
     // Some hosts keep the response back for as long as they wait.
     if (!mustWait && now() < unwaitedUntil) return flushNow(pipeline)
-    if (await flushInTime(pipeline)) return
+    if (await flushInTime(pipeline, mustWait)) return
     unwaitedUntil = now() + UNWAITED_MS
     notice(
       `An export took over ${FLUSH_WAIT_MS / 1000} s. Whenever one does, requests do not wait for theirs for ${UNWAITED_MS / 1000} s, and data may arrive late.`,
@@ -75,7 +75,7 @@ export function startFlushing(pipeline: Pipeline): void {
       ({ host, closedAt }) => host !== 'platform' && closedAt !== undefined,
     )
     await Promise.all(answered.map((request) => request.windUp()))
-    await flushInTime(pipeline)
+    await flushInTime(pipeline, true)
   })
 
   process.once('exit', () => {

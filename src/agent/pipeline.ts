@@ -32,7 +32,7 @@ export interface Pipeline {
   /** Delivers every waiting record now, without pausing. */
   drain(): void
   /** Resolves when the waiting records are delivered, and the reporters have flushed. */
-  flush(): Promise<void>
+  flush(isLast?: boolean): Promise<void>
 }
 
 interface Waiting {
@@ -123,10 +123,10 @@ export function createPipeline(settings: PipelineSettings): Pipeline {
     },
     emitLater: (record) => enqueue(examineLater(record)),
     drain: () => workUntil(Infinity),
-    async flush() {
+    async flush(isLast) {
       const last = waiting.at(-1)
       if (last) await (last.delivery ??= new Promise((resolve) => (last.delivered = resolve)))
-      await Promise.allSettled(reporters.map(async (reporter) => reporter.flush?.()))
+      await Promise.allSettled(reporters.map(async (reporter) => reporter.flush?.(isLast)))
     },
   }
 }

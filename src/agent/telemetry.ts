@@ -1,3 +1,4 @@
+import { readManifest } from '../instrumentation/manifest.js'
 import { followLateTracer } from '../instrumentation/next.js'
 import { poolUse } from '../instrumentation/pools.js'
 import { hasTracer } from '../instrumentation/trace-context.js'
@@ -5,6 +6,9 @@ import type { App } from '../model/app.js'
 import { boolean, orObject, type Fields } from '../model/checks.js'
 import { importInstalled } from '../platform/installed.js'
 import { guarded, notice } from '../platform/notices.js'
+import { netlifyEnvironment } from '../reporters/otlp/environment.js'
+import { createOutbox } from '../reporters/otlp/outbox.js'
+import { createQueue } from '../reporters/otlp/queue.js'
 import { createOtlpReporter } from '../reporters/otlp/reporter.js'
 import {
   otlpOption,
@@ -26,6 +30,8 @@ export const telemetryFields: Fields<TelemetryOptions> = {
   otlp: orObject([false], otlpOption),
   traces: boolean,
 }
+
+const MAX_WAITING_SPANS = 2048
 
 const HAS_TRACER =
   "The app has a tracer of its own, so `traces: true` starts none. Findings carry that tracer's trace ids."
@@ -53,15 +59,29 @@ async function traceReporters(
     ))
   if (!tracer) return []
 
-  let flush: (() => Promise<void>) | undefined
+  const waiting = createQueue<Tracer.Span>(
+    MAX_WAITING_SPANS,
+    `More than ${MAX_WAITING_SPANS} spans wait for the OTLP collector. The oldest are dropped.`,
+  )
+  const outbox = createOutbox('traces', destination, waiting, () =>
+    tracer.spansCodec(destination.protocol),
+  )
+  let handOver: (() => Promise<void>) | undefined
   const start = guarded('Tracing', () => {
     if (hasTracer()) return notice(HAS_TRACER)
-    flush = tracer.startTracer(app, settings, destination)
+    handOver = tracer.startTracer(app, settings, (spans) => {
+      waiting.push(spans)
+      void outbox.flush()
+    })
     followLateTracer()
   })
   // A tracer that starts first silently stops any that the app starts later in `register()`.
   void registered.then(start)
-  return [{ name: 'Tracing', receive() {}, flush: () => flush?.() }]
+  async function flush(isLast?: boolean): Promise<void> {
+    await handOver?.()
+    await outbox.flush(isLast)
+  }
+  return [{ name: 'Tracing', receive() {}, flush }]
 }
 
 /** `registered` resolves when the app's `register()` has ended. */
@@ -75,6 +95,7 @@ export async function telemetryReporters(
     notice('`traces: true` needs a collector: set OTEL_EXPORTER_OTLP_ENDPOINT or the otlp option.')
   }
   if (!settings) return []
+  settings.environment ??= netlifyEnvironment(readManifest(app)?.netlifyContext)
   const { metrics, logs } = settings.destinations
   return [
     ...(metrics || logs ? [createOtlpReporter(app, settings, poolUse)] : []),

@@ -16,6 +16,7 @@ export function writeManifest(app: App, entries: Entry[]): string {
   const manifest: Manifest = {
     version: 1,
     vercel: vercelConfigIn(app.dir),
+    netlifyContext: process.env.NETLIFY ? process.env.CONTEXT : undefined,
     routes: Object.fromEntries(routes),
     layers: chunkLayers(app, entries),
   }

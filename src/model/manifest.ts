@@ -18,6 +18,8 @@ export interface Manifest {
   version: 1
   /** From vercel.json, vercel.toml or vercel.ts, with its problems. */
   vercel?: VercelConfig
+  /** Netlify tells only the build which kind of deploy it is. */
+  netlifyContext?: string
   /** By pattern. */
   routes: Record<string, ManifestRoute>
   /** The bundle layer of each Turbopack chunk that counts a construction, by path in `distDir`. */

@@ -16,8 +16,8 @@ export interface Reporter {
    * process, in dev since the last edit, so 1 means that it is new.
    */
   receive(record: CheckupRecord, findings: Finding[]): void
-  /** Resolves once all that it received is delivered or given up on. It never rejects. */
-  flush?(): Promise<void> | void
+  /** Resolves after one try to deliver, and never rejects. `isLast`: no later try may come. */
+  flush?(isLast?: boolean): Promise<void> | void
 }
 
 /** A finding about a cron run is news each time: that run's work is late, undone or done twice. */

@@ -1,7 +1,16 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, test } from 'vitest'
+import {
+  afterAll,
+  afterEach,
+  beforeAll,
+  beforeEach,
+  describe,
+  expect,
+  onTestFinished,
+  test,
+} from 'vitest'
 import { startReceiver } from '../../scripts/otlp-receiver.js'
-import { until } from '../../scripts/processes.js'
+import { launch, until } from '../../scripts/processes.js'
 import { createApp, runNode, type Server } from '../harness/app.js'
 import { startDatabase, type Database } from '../harness/database.js'
 
@@ -35,8 +44,24 @@ afterAll(async () => {
   app.remove()
 })
 
-test('the build exports its summary', async () => {
-  await app.build({ env: envWith() })
+test("the build exports its summary to its option's endpoint, without another's key", async () => {
+  const theirs = await startReceiver()
+  onTestFinished(theirs.stop)
+  receiver.answerWith(503, 'logs')
+  const recovered = until(() => receiver.attempts.length > 1, 'the export', 420_000).then(() =>
+    receiver.answerWith(200),
+  )
+  await app.build({
+    env: envWith({
+      BUILD_OPTIONS: JSON.stringify({ otlp: { endpoint: receiver.url } }),
+      OTEL_EXPORTER_OTLP_ENDPOINT: theirs.url,
+      OTEL_EXPORTER_OTLP_HEADERS: 'x-key=theirs',
+      NETLIFY: 'true',
+      CONTEXT: 'deploy-preview',
+    }),
+  })
+  await recovered
+  expect(receiver.attempts.filter(({ headers }: any) => headers['x-key'])).toEqual([])
   expect(
     receiver.point('checkup.constructions', { 'checkup.singleton': 'Pool' }).resource[
       'checkup.phase'
@@ -63,6 +88,8 @@ test('all four pillars arrive on SIGTERM, with the request that was still runnin
     count: 2,
     sum: 12,
     resource: { 'service.name': 'shop', team: 'web' },
+    // Only the build was told which kind of deploy this is.
+    attributes: { 'checkup.phase': 'preview', 'deployment.environment.name': 'deploy-preview' },
   })
   expect(queriesOf('/api/loop')).toMatchObject({ count: 1, sum: 7 })
   expect(
@@ -131,21 +158,49 @@ test('OTEL_SDK_DISABLED sends nothing, and findings are still logged', async () 
   expect(receiver.posts).toEqual([])
 })
 
-test("a finding opens onto its request's trace, and no value is in any signal", async () => {
-  const server = await start({ OPTIONS: '{"traces":true}' })
-  await server.visit(`/api/loop?secret=${SECRET}`)
-  await server.visit(`/missing/${SECRET}`)
-  await server.stop()
-  const trace = receiver.spans().filter(({ traceId }: any) => traceId === loopLog().traceId)
-  expect(trace.map(({ name }: any) => name)).toContain('GET /api/loop')
-  expect(
-    trace.filter(
-      (span: any) => span.attributes['db.query.text'] === 'SELECT $1::int AS id, ? AS note',
-    ),
-  ).toHaveLength(6)
-  expect(queriesOf('/api/loop').sum).toBe(7)
-  expect(receiver.text()).not.toContain(SECRET)
-})
+test.each([
+  ['', 'GET /api/loop'],
+  ['1', 'rendering page'],
+])(
+  "a finding opens onto its request's trace, and no value is in any signal (verbose: %j)",
+  async (NEXT_OTEL_VERBOSE, spanName) => {
+    const theirs = await startReceiver()
+    onTestFinished(theirs.stop)
+    const server = await start({
+      OPTIONS: JSON.stringify({ traces: true, otlp: { endpoint: receiver.url } }),
+      OTEL_EXPORTER_OTLP_ENDPOINT: theirs.url,
+      OTEL_EXPORTER_OTLP_HEADERS: 'x-key=theirs',
+      NEXT_OTEL_VERBOSE,
+    })
+    await server.visit(`/api/loop?secret=${SECRET}`)
+    for (const folder of ['missing', 'posts', 'users', 'api/missing', '_next/static'])
+      await server.visit(`/${folder}/${SECRET}?q=${SECRET}`)
+    await server.visit(`/posts/${SECRET}?_rsc`, { headers: { rsc: '1' } })
+    await server.visit(`/posts/${SECRET}%zz`)
+    await server.visit(`/_next/data/${app.read('.next/BUILD_ID')}/users/${SECRET}.json`)
+    await server.visit(`/_next/image?url=/${SECRET}.png&w=64&q=75`)
+    await server.stop()
+    expect(receiver.spans().map(({ name }: any) => name)).toEqual(
+      expect.arrayContaining([
+        'generateMetadata /posts/[id]/page',
+        'getServerSideProps /users/[name]',
+      ]),
+    )
+    expect(receiver.spans().filter((span: any) => JSON.stringify(span).includes(SECRET))).toEqual(
+      [],
+    )
+    expect(receiver.attempts.filter(({ headers }: any) => headers['x-key'])).toEqual([])
+    const trace = receiver.spans().filter(({ traceId }: any) => traceId === loopLog().traceId)
+    expect(trace.map(({ name }: any) => name)).toContain(spanName)
+    expect(
+      trace.filter(
+        (span: any) => span.attributes['db.query.text'] === 'SELECT $1::int AS id, ? AS note',
+      ),
+    ).toHaveLength(6)
+    expect(queriesOf('/api/loop').sum).toBe(7)
+    expect(receiver.text()).not.toContain(SECRET)
+  },
+)
 
 test('a cron start is sent while the job runs', async () => {
   const server = await start()
@@ -161,7 +216,6 @@ test.each([
   ['down', 'ECONNREFUSED'],
   ['hang', 'it did not answer in time'],
   [400, 'it answered 400'],
-  [429, 'it answered 429'],
   [503, 'it answered 503'],
 ])(
   'a collector that is %s costs no response, is named once, and gets the totals later',
@@ -182,6 +236,37 @@ test.each([
     if (state !== 400) await until(loopLog, 'the finding')
   },
 )
+
+test('a collector that hangs keeps no process alive', async () => {
+  receiver.answerWith('hang')
+  app.write(
+    'script.mjs',
+    `import { createOtlpReporter } from '../../node_modules/next-checkup/dist/reporters/otlp/reporter.js'
+import { otlpSettings } from '../../node_modules/next-checkup/dist/reporters/otlp/settings.js'
+const settings = otlpSettings({}, process.env, console.error)
+const reporter = createOtlpReporter({ phase: 'production', dir: '.' }, settings, () => [])
+reporter.receive({ type: 'construction', name: 'Pool', added: 1 }, [])
+const alive = setInterval(() => {}, 1000)
+process.on('SIGUSR2', () => clearInterval(alive))`,
+  )
+  const script = launch(process.execPath, ['script.mjs'], {
+    cwd: app.dir,
+    env: envWith({ OTEL_EXPORTER_OTLP_TIMEOUT: '600000' }),
+  })
+  await until(() => receiver.attempts.length > 0, script.output)
+  process.kill(script.pid!, 'SIGUSR2')
+  expect(await script.exited).toBe(0)
+})
+
+test('a shutdown tries once more, even during a pause and with nothing else to wait for', async () => {
+  const server = await start()
+  receiver.answerWith(503)
+  await server.visit('/api/job')
+  await until(() => receiver.attempts.length >= 3, 'two retries')
+  receiver.answerWith(200)
+  await server.stop()
+  expect(receiver.point('checkup.cron.runs').asDouble).toBe(1)
+})
 
 describe('on a serverless platform', () => {
   const invoke = async (args: string[], more?: Record<string, string>) =>

@@ -1,4 +1,4 @@
-// Cumulative metrics, kept as plain numbers. The metrics SDK would have to load before the first
+// Metrics, kept as plain numbers. The metrics SDK would have to load before the first
 // request, and sorts and hashes the labels of every measurement.
 import { epochOf, now } from '../../platform/clock.js'
 
@@ -16,7 +16,7 @@ export interface Definition {
 
 export interface Series {
   attributes: Record<string, string | boolean>
-  /** Milliseconds since 1970. */
+  /** When the value began to add up, in milliseconds since 1970. */
   since: number
   /** The total, the level, or a histogram's sum. */
   value: number
@@ -25,6 +25,9 @@ export interface Series {
   /** A collector has had it. */
   isKnown: boolean
 }
+
+/** Whether its values add up, and so can be sent as changes. */
+export const grows = ({ kind }: Definition): boolean => kind === 'counter' || kind === 'histogram'
 
 export class Instrument {
   readonly series = new Map<string, Series>()
@@ -45,7 +48,8 @@ export class Instrument {
         : Object.fromEntries(
             labels.map((label, index) => [label, values[index] ?? '']).filter(([, value]) => value),
           ),
-      since: epochOf(now()),
+      // The zero that precedes a new series needs a moment of its own.
+      since: epochOf(now()) - 1000,
       value: 0,
       counts: boundaries ? [...boundaries.map(() => 0), 0] : [],
       isKnown: false,

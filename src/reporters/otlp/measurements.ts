@@ -99,6 +99,11 @@ export class Measurements {
     metrics.lastStart.set(labels, Math.max(...starts) / 1000)
   }
 
+  /** Those of the jobs that have run. */
+  schedules(): string[] {
+    return [...this.jobs.values()].flatMap(({ schedules = [] }) => schedules)
+  }
+
   /** Sets what is read at the moment of an export. */
   takeLevels(pools: PoolUse[], longestGapMsOf: (schedule: string) => number): void {
     const { connections, maxConnections, waiting, longestGap } = this.metrics

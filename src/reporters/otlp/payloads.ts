@@ -1,4 +1,4 @@
-// Metrics and findings in the forms that OpenTelemetry's exporters take.
+// Metrics and findings in the forms that OpenTelemetry's serializers take.
 import { ValueType, type Attributes } from '@opentelemetry/api'
 import { SeverityNumber } from '@opentelemetry/api-logs'
 import { millisToHrTime } from '@opentelemetry/core'
@@ -11,7 +11,8 @@ import {
   type ResourceMetrics,
 } from '@opentelemetry/sdk-metrics'
 import type { Finding } from '../../model/finding.js'
-import type { Instrument, Series } from './instruments.js'
+import type { Definition } from './instruments.js'
+import type { Point } from './readings.js'
 
 const SCOPE = { name: 'next-checkup' }
 const SEVERITY_NUMBERS = {
@@ -27,49 +28,51 @@ export interface LoggedFinding {
   spanId?: string
 }
 
-function metricOf({ definition, series }: Instrument, at: number): MetricData {
-  const { name, description, unit, kind, boundaries } = definition
-  const point = ({ attributes, since, value, counts }: Series, time: number) => ({
-    attributes,
-    startTime: millisToHrTime(since - 1000),
-    endTime: millisToHrTime(time),
-    value: boundaries
-      ? {
-          sum: value,
-          count: counts.reduce((sum, count) => sum + count, 0),
-          buckets: { boundaries, counts: [...counts] },
-        }
-      : value,
-  })
-  // `increase()` needs two samples. Without a zero before it, an instance's only event counts as none.
-  const zero = (one: Series) =>
-    point({ ...one, value: 0, counts: one.counts.map(() => 0) }, one.since - 1000)
-  const grows = kind === 'counter' || kind === 'histogram'
-  const types = {
-    counter: DataPointType.SUM,
-    level: DataPointType.SUM,
-    gauge: DataPointType.GAUGE,
-    histogram: DataPointType.HISTOGRAM,
-  }
+/** Prometheus-style backends keep the resource apart, in `target_info`, where no alert selects by it. */
+const ALSO_LABELS = ['service.name', 'checkup.phase', 'deployment.environment.name']
+
+const POINT_TYPES = {
+  counter: DataPointType.SUM,
+  level: DataPointType.SUM,
+  gauge: DataPointType.GAUGE,
+  histogram: DataPointType.HISTOGRAM,
+}
+
+function valueOf({ boundaries }: Definition, { value, counts }: Point): unknown {
+  if (!boundaries) return value
+  const count = counts.reduce((sum, inBucket) => sum + inBucket, 0)
+  return { sum: value, count, buckets: { boundaries, counts } }
+}
+
+function metricOf(points: Point[], labels: Attributes): MetricData {
+  const { definition, isDelta } = points[0]!
+  const { name, description, unit, kind } = definition
   return {
     descriptor: { name, description, unit, valueType: ValueType.DOUBLE },
-    aggregationTemporality: AggregationTemporality.CUMULATIVE,
-    dataPointType: types[kind],
+    aggregationTemporality: isDelta
+      ? AggregationTemporality.DELTA
+      : AggregationTemporality.CUMULATIVE,
+    dataPointType: POINT_TYPES[kind],
     isMonotonic: kind === 'counter',
-    dataPoints: [...series.values()].flatMap((one) =>
-      grows && !one.isKnown ? [zero(one), point(one, at)] : [point(one, at)],
-    ),
+    dataPoints: points.map((point) => ({
+      attributes: { ...point.attributes, ...labels },
+      startTime: millisToHrTime(point.since),
+      endTime: millisToHrTime(point.at),
+      value: valueOf(definition, point),
+    })),
   } as MetricData
 }
 
-export function metricsPayload(
-  resource: Resource,
-  instruments: Instrument[],
-  at: number,
-): ResourceMetrics {
-  const metrics = instruments
-    .filter(({ series }) => series.size > 0)
-    .map((instrument) => metricOf(instrument, at))
+export function metricsPayload(resource: Resource, points: Point[]): ResourceMetrics {
+  const labels = Object.fromEntries(
+    Object.entries(resource.attributes).filter(([key]) => ALSO_LABELS.includes(key)),
+  )
+  const metrics = Array.from(new Set(points.map(({ definition }) => definition)), (definition) =>
+    metricOf(
+      points.filter((point) => point.definition === definition),
+      labels,
+    ),
+  )
   return { resource, scopeMetrics: [{ scope: SCOPE, metrics }] }
 }
 

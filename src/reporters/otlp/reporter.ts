@@ -1,111 +1,101 @@
 import type { App } from '../../model/app.js'
 import type { PoolUse } from '../../model/pool-use.js'
 import { epochOf, now } from '../../platform/clock.js'
-import { describeFault, notice } from '../../platform/notices.js'
 import { isLogged, type Reporter } from '../reporter.js'
-import type * as ExportersModule from './exporters.js'
+import type * as Codecs from './codecs.js'
 import { Measurements } from './measurements.js'
+import { nextTurn } from './next-turn.js'
+import { createOutbox } from './outbox.js'
 import type { LoggedFinding } from './payloads.js'
-import type { OtlpSettings, Signal } from './settings.js'
+import { createQueue } from './queue.js'
+import { createReadings } from './readings.js'
+import type { OtlpSettings } from './settings.js'
 
-/** Findings that wait for a collector. Beyond it the oldest are dropped. */
 const MAX_WAITING = 500
+const MAX_SCHEDULES = 200
 /** What is rare is sent this soon, and does not wait for the interval. */
 const PROMPT_MS = 1000
-/** After a failure, nothing is sent for this long. */
-const PAUSE_MS = 5000
+
+export interface OtlpReporter extends Reporter {
+  flush(isLast?: boolean): Promise<void>
+  /** When the retries that wait are due, in milliseconds since 1970. */
+  retryTimes(): number[]
+}
 
 export function createOtlpReporter(
   app: App,
   settings: OtlpSettings,
   poolUse: () => PoolUse[],
-): Reporter {
+): OtlpReporter {
   const measurements = new Measurements()
-  let waiting: LoggedFinding[] = []
-  let exporters: Promise<ExportersModule.Exporters> | undefined
-  let sending: Promise<void> | undefined
-  let following: Promise<void> | undefined
+  const gaps = new Map<string, number>()
   let prompt: NodeJS.Timeout | undefined
-  let pausedUntil = 0
-  let hasNews = false
 
-  function fail(signal: Signal, { cause }: ExportersModule.Refusal): void {
-    pausedUntil = now() + PAUSE_MS
-    hasNews = true
-    sendIn(PAUSE_MS + 10)
-    const { origin } = new URL(settings.destinations[signal]!.url)
-    notice(
-      `The OTLP collector at ${origin} takes nothing: ${cause}. Export resumes when it is back.`,
-    )
-  }
-
-  async function send(): Promise<void> {
-    if (!hasNews || now() < pausedUntil) return
-    const to = await (exporters ??= import('./exporters.js').then(({ createExporters }) =>
-      createExporters(app, settings),
-    ))
-    const findings = waiting
-    waiting = []
-    hasNews = false
-    measurements.takeLevels(poolUse(), to.longestGapMsOf)
-    const [ofMetrics, ofLogs] = await Promise.all([
-      to.sendMetrics(Object.values(measurements.metrics)),
-      to.sendLogs(findings),
-    ])
-    if (ofLogs && !ofLogs.isFinal) waiting = [...findings, ...waiting].slice(-MAX_WAITING)
-    if (ofMetrics) fail('metrics', ofMetrics)
-    if (ofLogs) fail('logs', ofLogs)
-  }
-
-  /** One export runs at a time, and all who ask meanwhile share the next. */
-  function flush(): Promise<void> {
-    if (sending) {
-      return (following ??= sending.then(() => {
-        following = undefined
-        return flush()
-      }))
+  async function takeLevels(): Promise<void> {
+    for (const schedule of measurements.schedules()) {
+      if (gaps.has(schedule) || gaps.size >= MAX_SCHEDULES) continue
+      const { cadenceOf } = await import('../../model/schedule.js')
+      await nextTurn()
+      gaps.set(schedule, cadenceOf(schedule)?.longestGapMs ?? Infinity)
+      await nextTurn()
     }
-    sending = send()
-      .catch((error: unknown) => notice(`OTLP export failed: ${describeFault(error)}`, 'otlp'))
-      .finally(() => (sending = undefined))
-    return sending
+    measurements.takeLevels(poolUse(), (schedule) => gaps.get(schedule) ?? Infinity)
   }
 
-  function sendIn(ms: number): void {
-    clearTimeout(prompt)
-    prompt = setTimeout(() => {
+  const readings = createReadings(Object.values(measurements.metrics), settings.isDelta, takeLevels)
+  const waiting = createQueue<LoggedFinding>(
+    MAX_WAITING,
+    `More than ${MAX_WAITING} findings wait for the OTLP collector. The oldest are dropped; metrics still count them.`,
+  )
+  const codecs = (): Promise<typeof Codecs> => import('./codecs.js').finally(nextTurn)
+  const { metrics, logs } = settings.destinations
+  const outboxes = [
+    metrics &&
+      createOutbox('metrics', metrics, readings, async () =>
+        (await codecs()).metricsCodec(app, settings, metrics.protocol),
+      ),
+    logs &&
+      createOutbox('logs', logs, waiting, async () =>
+        (await codecs()).logsCodec(app, settings, logs.protocol),
+      ),
+  ].filter((outbox) => outbox !== undefined)
+
+  async function flush(isLast?: boolean): Promise<void> {
+    await Promise.all(outboxes.map((outbox) => outbox.flush(isLast)))
+  }
+
+  function sendSoon(): void {
+    prompt ??= setTimeout(() => {
       prompt = undefined
       void flush()
-    }, ms).unref()
+    }, PROMPT_MS).unref()
   }
 
+  let hasRecords = false
   setInterval(() => {
     // A series that is not sent again goes stale in the backend.
-    hasNews ||= exporters !== undefined
+    if (hasRecords) readings.touch()
     void flush()
   }, settings.intervalMs).unref()
 
   return {
     name: 'OTLP export',
     flush,
+    retryTimes: () => outboxes.map((outbox) => outbox.retryAt()).filter(Boolean),
     receive(record, findings) {
       measurements.take(record, findings)
-      hasNews = true
+      readings.touch()
+      hasRecords = true
       let isRare = record.type !== 'request'
       for (const finding of findings) {
-        if (!isLogged(finding) || !settings.destinations.logs) continue
+        if (!isLogged(finding) || !logs) continue
         isRare = true
         const spanId = record.type === 'request' ? record.spanId : undefined
-        if (waiting.push({ finding, at: epochOf(now()), spanId }) > MAX_WAITING) {
-          waiting.shift()
-          notice(
-            `More than ${MAX_WAITING} findings wait for the OTLP collector. The oldest are dropped; metrics still count them.`,
-          )
-        }
+        waiting.push([{ finding, at: epochOf(now()), spanId }])
       }
       // A kill gives no warning.
       if (record.type === 'cron-start' || record.type === 'cron-warning') void flush()
-      else if (isRare && !prompt) sendIn(PROMPT_MS)
+      else if (isRare) sendSoon()
     },
   }
 }

@@ -1,24 +1,35 @@
 // For `traces: true`. It is loaded from node_modules, unless the app imports `next-checkup/traces`.
-import { OTLPTraceExporter as JsonTraces } from '@opentelemetry/exporter-trace-otlp-http'
-import { OTLPTraceExporter as ProtobufTraces } from '@opentelemetry/exporter-trace-otlp-proto'
 import { PgInstrumentation } from '@opentelemetry/instrumentation-pg'
+import { JsonTraceSerializer, ProtobufTraceSerializer } from '@opentelemetry/otlp-transformer'
 import { NodeSDK, tracing } from '@opentelemetry/sdk-node'
 import type { App } from '../../model/app.js'
-import { exporterConfig, resourceOf } from './resource.js'
-import type { Destination, OtlpSettings } from './settings.js'
+import { resourceOf } from './resource.js'
+import type { Codec } from './sender.js'
+import type { OtlpSettings, Protocol } from './settings.js'
 import { withoutValues } from './spans.js'
 
-/** Returns what flushes the spans. */
+export type Span = tracing.ReadableSpan
+
+export function spansCodec(protocol: Protocol): Codec<Span> {
+  const serializer = protocol === 'http/json' ? JsonTraceSerializer : ProtobufTraceSerializer
+  return {
+    encode: (spans) => serializer.serializeRequest(spans.map(withoutValues)),
+    decode: serializer.deserializeResponse,
+  }
+}
+
+/** Hands ended spans to `take` in batches. Returns what hands over the rest now. */
 export function startTracer(
   app: App,
   settings: OtlpSettings,
-  destination: Destination,
+  take: (spans: Span[]) => void,
 ): () => Promise<void> {
-  const Exporter = destination.protocol === 'http/json' ? JsonTraces : ProtobufTraces
-  const exporter = new Exporter(exporterConfig(settings, destination, 'traces'))
   const processor = new tracing.BatchSpanProcessor({
-    export: (spans, done) => exporter.export(spans.map(withoutValues), done),
-    shutdown: () => exporter.shutdown(),
+    export(spans, done) {
+      take(spans)
+      done({ code: 0 })
+    },
+    shutdown: async () => {},
   })
   new NodeSDK({
     resource: resourceOf(app, settings),

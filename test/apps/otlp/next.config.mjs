@@ -1,3 +1,6 @@
 import { withCheckup } from 'next-checkup/config'
 
-export default withCheckup({ output: 'standalone', experimental: { cpus: 1 } })
+export default withCheckup(
+  { output: 'standalone', experimental: { cpus: 1 } },
+  JSON.parse(process.env.BUILD_OPTIONS ?? '{}'),
+)

@@ -10,6 +10,7 @@ export async function GET(request) {
   if (secret) {
     await pool.query('SELECT $1::int', [secret]).catch(() => {})
     await fetch(`${request.nextUrl.origin}/api/one?token=${secret}`)
+    await fetch(`/relative/${secret}`).catch(() => {})
   }
   return new Response('ok')
 }

@@ -1,5 +1,9 @@
 import { loop } from '../../../lib/db.js'
 
+export async function generateMetadata({ params }) {
+  return { title: (await params).id }
+}
+
 export default async function Post({ params }) {
   await params
   await loop()

@@ -1,11 +1,11 @@
-// Next.js compiles whatever the agent may import, in every build of every app. The OTLP exporters are
-// hundreds of modules, of which little is used, so they are shipped as one file.
+// Next.js compiles whatever the agent may import, in every build of every app. The OTLP serializers
+// import hundreds of modules, of which little is used, so they are shipped as one file.
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { buildSync } from 'esbuild'
 
-export function bundleExporters(root) {
-  const file = join(root, 'dist/reporters/otlp/exporters.js')
+export function bundleCodecs(root) {
+  const file = join(root, 'dist/reporters/otlp/codecs.js')
   const { metafile } = buildSync({
     absWorkingDir: root,
     entryPoints: [file],
@@ -18,15 +18,9 @@ export function bundleExporters(root) {
     mainFields: ['module', 'main'],
     conditions: ['module'],
     legalComments: 'none',
-    banner: { js: '// Includes other packages: see exporters.LICENSES.txt.' },
+    banner: { js: '// Includes other packages: see codecs.LICENSES.txt.' },
     metafile: true,
   })
-  // A bundler that sees these used with a computed path puts the whole app into the deployment.
-  const builtins = /^import \* as (\w+) from "(fs|path)";$/gm
-  writeFileSync(
-    file,
-    readFileSync(file, 'utf8').replace(builtins, 'var $1 = process.getBuiltinModule("$2");'),
-  )
 
   const folders = Object.keys(metafile.inputs).flatMap(
     (input) => /.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? [],
