@@ -11,7 +11,7 @@ export function shapeText(sql: string, scan: Scan): string {
     const gap = sql.slice(at, token.start)
     if (text) text += token.afterComment ? spaceAround(gap) : gap
     const hidden = token.end > scan.hiddenFrom
-    text += hidden || token.type === 'literal' ? '?' : token.text
+    text += hidden || token.concealed || token.type === 'literal' ? '?' : token.text
     if (text.length > MAX_TEXT_LENGTH) return `${text.slice(0, fittingLength)}…`
     if (hidden) return text
     if (text.length < MAX_TEXT_LENGTH) fittingLength = text.length

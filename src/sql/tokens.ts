@@ -1,5 +1,7 @@
 import type { Dialect } from '../model/statement.js'
+import { bareValuesIn } from './bare-values.js'
 import { detach } from './detach.js'
+import { quotedStringsIn } from './double-quotes.js'
 import { EQUALITY_OPERATORS, RANGE_OPERATORS, RESERVED, words } from './keywords.js'
 import { type Extent, readBlockComment, readQuoted, readThrough } from './quotes.js'
 
@@ -19,6 +21,8 @@ export interface Token {
   keyword: string
   /** Whether a comment lies between this token and the one before. */
   afterComment: boolean
+  /** Whether this word or name may be a value, and so must not be shown. */
+  concealed: boolean
 }
 
 export interface Scan {
@@ -52,7 +56,22 @@ const PATTERN_OPERATORS = words('LIKE GLOB MATCH')
 export function tokenize(sql: string, dialect: Dialect): Scan {
   // The last regular expression to match holds on to its text.
   const scanned = sql.length > MAX_SCANNED_LENGTH ? detach(sql.slice(0, MAX_SCANNED_LENGTH)) : sql
-  return new Tokenizer(scanned, dialect).run()
+  const scan = new Tokenizer(scanned, dialect).run()
+  concealValues(scan, dialect)
+  return scan
+}
+
+function concealValues({ tokens, hiddenFrom }: Scan, dialect: Dialect): void {
+  const statements: Token[][] = [[]]
+  for (const token of tokens) {
+    if (token.end > hiddenFrom) break
+    if (token.keyword === ';') statements.push([])
+    else statements.at(-1)!.push(token)
+  }
+  for (const statement of statements) {
+    const strings = dialect === 'postgres' ? [] : quotedStringsIn(statement)
+    for (const token of [...strings, ...bareValuesIn(statement)]) token.concealed = true
+  }
 }
 
 class Tokenizer {
@@ -177,7 +196,7 @@ class Tokenizer {
     else this.push('name', end)
   }
 
-  /** SQLite reads "text" as a string when no column has that name. */
+  /** The places where SQLite's "text" counts as a value. `quotedStringsIn` hides it in others. */
   private mayBeString(end: number): boolean {
     if (this.dialect === 'postgres' || this.match(NAME_GOES_ON, end)) return false
     const before = this.previous?.keyword ?? ''
@@ -263,7 +282,8 @@ class Tokenizer {
   private push(type: TokenType, end: number, word = ''): void {
     const text = this.sql.slice(this.at, end)
     const keyword = type === 'symbol' ? text : word
-    this.previous = { type, start: this.at, end, text, keyword, afterComment: this.afterComment }
+    const { at: start, afterComment } = this
+    this.previous = { type, start, end, text, keyword, afterComment, concealed: false }
     this.tokens.push(this.previous)
     this.afterComment = false
     this.at = end

@@ -103,7 +103,7 @@ export interface Path {
   name: string
   /** The position after it. */
   end: number
-  /** Whether it may be a piece of a string, and so must not be shown. */
+  /** Whether it may be a value or a piece of a string, and so must not be shown. */
   hidden: boolean
 }
 
@@ -113,7 +113,8 @@ export function readPath(nodes: Node[], at: number, hiddenFrom: number): Path | 
     const text = node.type === 'name' ? node.text.slice(1, -1) : node.text
     const name = text.slice(0, MAX_NAME_LENGTH)
     const full = path ? `${path.full}.${name}` : name
-    path = { full, name, end: at + 1, hidden: node.end > hiddenFrom }
+    const hidden = node.end > hiddenFrom || node.concealed || path?.hidden === true
+    path = { full, name, end: at + 1, hidden }
     if (nodes[at + 1]?.keyword !== '.') break
     at += 2
   }
