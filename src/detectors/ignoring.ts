@@ -1,5 +1,6 @@
 import picomatch from 'picomatch/posix.js'
 import type { Finding } from '../model/finding.js'
+import { admitWords } from '../model/url-words.js'
 import type { IgnoreEntry } from './settings.js'
 
 type Ignorable = Pick<Finding, 'rule' | 'route' | 'location' | 'subject'>
@@ -22,6 +23,7 @@ const part = (pattern: string): RegExp => new RegExp(pattern.replace(/[^\w\s]/g,
 /** Whether the user asked not to hear of a finding. */
 export function createIgnoreTest(entries: IgnoreEntry[] = []): IgnoreTest {
   const tests = entries.map(({ rule, route, file, statement }) => {
+    admitWords(String(statement ?? '').replace(/\\[a-z]/gi, ' '))
     const isRoute = matcher(route, glob)
     const isFile = matcher(file, glob)
     const isStatement = matcher(statement, part)

@@ -1,9 +1,15 @@
 import type { Fingerprint } from './statement.js'
 import { Hash } from './hash.js'
+import { isKnownWord } from './url-words.js'
 
 const MAX_SEGMENTS = 12
 const WORD = /^[a-z][a-z_-]{0,23}(\.[a-z]{2,4})?$/
 const VERSION = /^(v\d{1,2}([a-z]+\d?)?|api|rest)$/
+const PLAIN_VERSION = /^(v\d{1,2}((alpha|beta|rc|preview|[a-z])\d?)?|api|rest)$/
+const EXTENSION = /\.(json|xml|rss|atom|csv|txt|md|html?|php|aspx?|js|css|ya?ml|pdf|png|jpe?g|svg)$/
+/** The part of a host that its owner registered, or an address. Tenants get what is before it. */
+const DOMAIN =
+  /(?:^[\d.]+|(?<![^.])localhost|(?<![^.])[^.]+\.(?!localhost$)(?:(?:com?|org|net|gov|edu|ac)\.[a-z]{2}|[^.]+)|^[^.]+)\.?$/
 const IDENTIFIER = /[\d@%,]|^.{25,}$/
 const COLLECTION = /^[a-z_-]{2,23}[^su\W\d]s$/
 /** Plurals under which APIs keep different endpoints, not items. */
@@ -23,18 +29,27 @@ export interface UrlShape {
 }
 
 /**
- * Nothing marks a path segment as a value, so only plain words in places where APIs put names are
+ * Nothing marks a path segment as a value, so only known words in places where APIs put names are
  * printed: the first one, and plurals next to an identifier.
  */
 function printablePath(parts: string[]): string {
   const first = parts.findIndex((part) => !VERSION.test(part))
   const shown = parts.slice(0, MAX_SEGMENTS).map((part, index) => {
-    if (part === ':id' || part === '' || VERSION.test(part)) return part
-    if (index === first) return WORD.test(part) ? part : '*'
+    if (part === ':id' || part === '' || PLAIN_VERSION.test(part)) return part
+    if (index === first)
+      return WORD.test(part) && isKnownWord(part.replace(EXTENSION, '')) ? part : '*'
     const isBesideId = parts[index - 1] === ':id' || parts[index + 1] === ':id'
-    return isBesideId && COLLECTION.test(part) ? part : '*'
+    return isBesideId && COLLECTION.test(part) && isKnownWord(part) ? part : '*'
   })
   return shown.join('/')
+}
+
+function printableOrigin({ protocol, hostname, port }: URL): string {
+  const at = Math.max(0, hostname.search(DOMAIN))
+  const subdomains = hostname
+    .slice(0, at)
+    .replace(/[^.]+/g, (label) => (isKnownWord(label) ? label : '*'))
+  return `${protocol}//${subdomains}${hostname.slice(at)}${port && `:${port}`}`
 }
 
 /** A number, a token, or a slug in a collection: `/users/ada`, but not `/users/roles`. */
@@ -44,7 +59,8 @@ function isIdentifier(segment: string, before: string): boolean {
   return COLLECTION.test(before) && !SECTION.test(before) && !COLLECTION.test(segment)
 }
 
-export function shapeOfUrl({ origin, pathname, search, searchParams }: URL): UrlShape {
+export function shapeOfUrl(url: URL): UrlShape {
+  const { origin, pathname, search, searchParams } = url
   let item = ''
   let batch = ''
   const pick = (name: string, value: string): void => {
@@ -65,7 +81,7 @@ export function shapeOfUrl({ origin, pathname, search, searchParams }: URL): Url
 
   return {
     key: `${origin}/${parts.join('/')}?${names.join('&')}`,
-    text: `${origin}/${printablePath(parts)}${search ? '?…' : ''}`,
+    text: `${printableOrigin(url)}/${printablePath(parts)}${search ? '?…' : ''}`,
     fingerprint: {
       all: hashText(pathname + search),
       item: hashText(item),

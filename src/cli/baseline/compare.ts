@@ -1,5 +1,6 @@
 import { identityOf, type Finding } from '../../model/finding.js'
 import { plural } from '../../model/text.js'
+import { isEarlierFormOf } from './earlier-subjects.js'
 import { entryFor, identityOfEntry, type KnownFinding, type Section } from './format.js'
 
 /** What `report` or `scan` found. */
@@ -20,7 +21,7 @@ export interface Comparison {
 
 export function compare(accepted: Section, current: Results): Comparison {
   const allowances = new Map<string, number>()
-  for (const entry of accepted.findings) {
+  for (const entry of withCurrentSubjects(accepted.findings, current.findings)) {
     const identity = identityOfEntry(entry)
     allowances.set(identity, (allowances.get(identity) ?? 0) + entry.count)
   }
@@ -46,7 +47,12 @@ export function compare(accepted: Section, current: Results): Comparison {
 
 /** The section that accepts `current`. Entries that stay keep what a user added to them. */
 export function accept(current: Results, previous: Section | undefined): Section {
-  const oldFindings = new Map(previous?.findings.map((entry) => [identityOfEntry(entry), entry]))
+  const oldFindings = new Map(
+    withCurrentSubjects(previous?.findings ?? [], current.findings).map((entry) => [
+      identityOfEntry(entry),
+      entry,
+    ]),
+  )
   const oldRoutes = new Map(previous?.routes?.map((entry) => [entry.route, entry]))
   const findings = [...groupByIdentity(current.findings)].map(([identity, alike]) => ({
     ...oldFindings.get(identity),
@@ -62,6 +68,23 @@ export function accept(current: Results, previous: Section | undefined): Section
     findings: sortBy(findings, placeOf),
     routes: current.routes && sortBy(routes, ({ route }) => route),
   }
+}
+
+/** An entry that matches no finding as it is may be an earlier release's name for one. */
+function withCurrentSubjects(entries: KnownFinding[], findings: Finding[]): KnownFinding[] {
+  const identities = new Set(findings.map(identityOf))
+  return entries.map((entry) => {
+    const { rule, route, file, subject: earlier } = entry
+    if (earlier === undefined || identities.has(identityOfEntry(entry))) return entry
+    const renamed = findings.find(
+      (finding) =>
+        finding.rule === rule &&
+        finding.route === route &&
+        finding.location?.file === file &&
+        isEarlierFormOf(earlier, finding.subject ?? ''),
+    )
+    return renamed ? { ...entry, subject: renamed.subject } : entry
+  })
 }
 
 type Alike = [Finding, ...Finding[]]
