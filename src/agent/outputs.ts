@@ -15,7 +15,7 @@ export async function printingReporters(app: App, options: CheckupOptions): Prom
   const logs = style === 'json' || options.logger ? [log] : []
   if (style !== 'pretty') return logs
   const { createConsoleReporter } = await import('../reporters/console.js')
-  return [createConsoleReporter(app.dir), ...logs]
+  return [createConsoleReporter(app), ...logs]
 }
 
 /** Where the journal is written, unless it is off. */

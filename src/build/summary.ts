@@ -15,7 +15,7 @@ import {
 import { plural } from '../model/text.js'
 import { now } from '../platform/clock.js'
 import { notice } from '../platform/notices.js'
-import { readSourceFile } from '../platform/source-file.js'
+import { quotableFiles } from '../quoting/quote.js'
 import { journalDir } from '../reporters/journal/place.js'
 import { createJournalReporter } from '../reporters/journal/write.js'
 import type { Delivery, Reporter } from '../reporters/reporter.js'
@@ -75,11 +75,12 @@ function distinctFindings(deliveries: Delivery[]): Finding[] {
 
 function print(app: App, sites: ConstructionRecord[], findings: Finding[]): void {
   const paint = paintFor(process.stdout)
+  const sourceOf = quotableFiles(app.dir)
   const blocks = findings.map((finding) => {
     const { rule, occurrences, details = [], location } = finding
     const pages = occurrences > 1 ? [`On ${occurrences} pages.`] : []
     // Next.js 16 has just printed the code of a failed page.
-    const source = rule === 'prerender-error' ? undefined : readSourceFile(app.dir, location?.file)
+    const source = rule === 'prerender-error' ? undefined : sourceOf(location?.file)
     return renderFinding({ ...finding, details: [...details, ...pages] }, paint, source)
   })
   const verdict = `${plural(sites.length, 'singleton')}, ${findings.length === 0 ? 'no findings' : plural(findings.length, 'finding')}`

@@ -1,10 +1,11 @@
-import { readSourceFile } from '../platform/source-file.js'
+import type { App } from '../model/app.js'
+import { quotableFiles } from '../quoting/quote.js'
 import { isEvent, type Reporter } from './reporter.js'
 import { paintFor, renderFinding } from './terminal.js'
 
 /** Prints each new finding, and every event, for a person to read. */
 export function createConsoleReporter(
-  appDir: string,
+  app: App,
   stream: { isTTY?: boolean; write(text: string): unknown } = process.stderr,
 ): Reporter {
   const paint = paintFor(stream)
@@ -13,7 +14,8 @@ export function createConsoleReporter(
     receive(_record, findings) {
       for (const finding of findings) {
         if (finding.occurrences > 1 && !isEvent(finding)) continue
-        const source = readSourceFile(appDir, finding.location?.file)
+        const sourceOf = quotableFiles(app.dir, { unmasked: app.phase === 'dev' })
+        const source = sourceOf(finding.location?.file)
         stream.write(`\n${renderFinding(finding, paint, source)}\n`)
       }
     },

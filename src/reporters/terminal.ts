@@ -1,6 +1,7 @@
 import { codeFrameColumns } from '@babel/code-frame'
 import { formatLocation, type Finding, type Location } from '../model/finding.js'
 import { plural, printable, truncate } from '../model/text.js'
+import type { Quotable } from '../quoting/quote.js'
 
 const CODES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 } as const
 const MARKS = { info: ['ℹ', 'cyan'], warn: ['⚠', 'yellow'], error: ['✖', 'red'] } as const
@@ -17,7 +18,7 @@ export function paintFor(stream: { isTTY?: boolean }, env = process.env): Paint 
 }
 
 /** The marked line of `source` and the one above it. */
-function codeFrame(source: string, { line }: Location): string[] {
+function codeFrame(source: Quotable, { line }: Location): string[] {
   if (line > source.split(/\r\n|[\n\r\u2028\u2029]/).length) return []
   return codeFrameColumns(source, { start: { line } }, { linesAbove: 1, linesBelow: 0 })
     .split('\n')
@@ -25,7 +26,7 @@ function codeFrame(source: string, { line }: Location): string[] {
 }
 
 /** A finding as the terminal shows it. `source` is the text of the file that it names. */
-export function renderFinding(finding: Finding, paint: Paint, source?: string): string {
+export function renderFinding(finding: Finding, paint: Paint, source?: Quotable): string {
   const { location, subject } = finding
   const [mark, colour] = MARKS[finding.severity]
   const title = paint(colour, `${mark} ${printable(finding.rule)}`)

@@ -1,7 +1,7 @@
 import { isObject } from '../model/checks.js'
 import type { Finding } from '../model/finding.js'
 import { plural, printable, truncate } from '../model/text.js'
-import { readSourceFile } from '../platform/source-file.js'
+import { quotableFiles } from '../quoting/quote.js'
 import { paintFor, renderFinding } from '../reporters/terminal.js'
 import type { Measurement } from './measurement.js'
 
@@ -22,8 +22,9 @@ function measurementOf(value: unknown): Measurement {
 }
 
 function render(findings: Finding[], appDir: string): string[] {
+  const sourceOf = quotableFiles(appDir)
   return findings.map((finding) =>
-    renderFinding(finding, paintFor({}, {}), readSourceFile(appDir, finding.location?.file)),
+    renderFinding(finding, paintFor({}, {}), sourceOf(finding.location?.file)),
   )
 }
 

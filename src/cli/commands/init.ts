@@ -1,6 +1,7 @@
 import { relative } from 'node:path'
 import { structuredPatch } from 'diff'
 import { plural, printable } from '../../model/text.js'
+import { quotable } from '../../quoting/quote.js'
 import type { Paint } from '../../reporters/terminal.js'
 import { parseFlags, type ExitCode, type Shell } from '../command.js'
 import { planInit } from '../init/plan.js'
@@ -16,7 +17,11 @@ Adds next-checkup to instrumentation.ts and next.config, and shows what it chang
   --vscode   Also add or repair the configuration that debugs the server
 `
 
-function renderDiff(before: string, after: string, paint: Paint): string[] {
+function renderDiff(path: string, from: string, to: string, paint: Paint): string[] {
+  const [before, after] = [quotable(from, path), quotable(to, path)]
+  if (before === undefined || after === undefined) {
+    return ['The change is not shown, because secrets in this file could not be masked.']
+  }
   const plain = (text: string): string => text.replace(/\r\n?/g, '\n')
   const { hunks } = structuredPatch('', '', plain(before), plain(after), '', '', { context: 2 })
   return hunks.flatMap(({ newStart, lines }) => [
@@ -42,7 +47,7 @@ function renderStep(
         ? 'needs you'
         : 'already set up'
   const lines = [
-    ...(text === undefined ? [] : renderDiff(before?.text ?? '', text, paint)),
+    ...(text === undefined ? [] : renderDiff(path, before?.text ?? '', text, paint)),
     ...notes.map(printable),
     ...tasks.flatMap(({ instruction, snippet = '' }) => [
       paint('yellow', printable(instruction)),

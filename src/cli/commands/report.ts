@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs'
 import { resolve } from 'node:path'
 import type { Finding } from '../../model/finding.js'
 import { printable } from '../../model/text.js'
-import { readSourceFile } from '../../platform/source-file.js'
+import { quotableFiles } from '../../quoting/quote.js'
 import { readJournal } from '../../reporters/journal/read.js'
 import { renderFinding, renderTally, type Paint } from '../../reporters/terminal.js'
 import { applyBaseline, BASELINE_FLAGS, BASELINE_USAGE, failOnFor } from '../baseline.js'
@@ -60,17 +60,14 @@ function withOccurrences(finding: Finding): Finding {
 
 function render(report: Report, appDir: string, paint: Paint): string {
   const { findings } = report
+  const sourceOf = quotableFiles(appDir)
   const blocks = [
     routeSection.render(report, paint),
     singletonSection.render(report, paint),
     coldStartSection.render(report, paint),
     cronSection.render(report, paint),
     ...findings.map((finding) =>
-      renderFinding(
-        withOccurrences(finding),
-        paint,
-        readSourceFile(appDir, finding.location?.file),
-      ),
+      renderFinding(withOccurrences(finding), paint, sourceOf(finding.location?.file)),
     ),
     renderTally(findings, paint),
   ]
@@ -108,7 +105,9 @@ export function run(args: string[], shell: Shell): ExitCode {
   }
   if (flags.json) shell.out(`${JSON.stringify(report, null, 2)}\n`)
   else if (flags.html !== undefined)
-    shell.out(`Wrote ${printable(flags.html)}. It shows lines of your source.\n`)
+    shell.out(
+      `Wrote ${printable(flags.html)}. It shows lines of your source, with secrets masked.\n`,
+    )
   else if (recent.length === 0) shell.out(`Nothing was recorded. ${HOW_TO_RECORD}\n`)
   else shell.out(render(report, appDir, shell.paint))
   return exitCode(report.findings)

@@ -3,6 +3,8 @@ import { checkProject } from '../../detectors/source/check.js'
 import type { Project } from '../../detectors/source/project/project.js'
 import type { Finding } from '../../model/finding.js'
 import { plural, printable } from '../../model/text.js'
+import { maskText } from '../../quoting/mask.js'
+import { quotable, type Quotable } from '../../quoting/quote.js'
 import { renderFinding, renderTally, type Paint } from '../../reporters/terminal.js'
 import { applyBaseline, BASELINE_FLAGS, BASELINE_USAGE, failOnFor } from '../baseline.js'
 import { exitCodeFor, oneOf, parseFlags, type ExitCode, type Shell } from '../command.js'
@@ -33,19 +35,34 @@ function render(
   { files, packageJson, vercel, launch }: Project,
   paint: Paint,
 ): string {
-  // Config files can hold secrets, and a scan's output often ends up in a CI log.
-  const texts = new Map(
-    files.filter(({ path }) => path !== vercel?.path).map(({ path, text }) => [path, text]),
-  )
-  const lineOnly = ({ location }: Finding): string | undefined => {
-    const other = [packageJson, vercel, launch].find((file) => file?.path === location?.file)
-    const line = location && other?.text.split(/\r\n|[\n\r]/)[location.line - 1]
-    return line && line.length < 120 ? '\n'.repeat(location.line - 1) + line : undefined
+  const texts = new Map(files.map(({ path, text }) => [path, text]))
+  const quoted = new Map<string, Quotable | undefined>()
+  const sourceOf = ({ location }: Finding): Quotable | undefined => {
+    if (!location) return undefined
+    const { file, line } = location
+    // A config file can hold secrets under any name, so it shows only the line in question.
+    const config = [packageJson, vercel, launch].find((one) => one?.path === file)
+    if (config) {
+      const isShort = (config.text.split(/\r\n|[\n\r]/)[line - 1] ?? '').length < 120
+      return isShort ? quotable(config.text, file, { onlyLine: line }) : undefined
+    }
+    if (!quoted.has(file) && texts.has(file)) quoted.set(file, quotable(texts.get(file)!, file))
+    return quoted.get(file)
   }
-  const blocks = findings.map((finding) =>
-    renderFinding(finding, paint, texts.get(finding.location?.file ?? '') ?? lineOnly(finding)),
-  )
+  const blocks = findings.map((finding) => renderFinding(finding, paint, sourceOf(finding)))
   return `\n${[...blocks, renderTally(findings, paint, ` in ${plural(files.length, 'file')}`)].join('\n')}`
+}
+
+/** Rules mask the code that they quote. This takes in the rest: paths, names, a parser's errors. */
+function masked(finding: Finding): Finding {
+  const { message, fix, subject, details } = finding
+  return {
+    ...finding,
+    message: maskText(message),
+    fix: maskText(fix),
+    subject: subject && maskText(subject),
+    details: details?.map(maskText),
+  }
 }
 
 export function run(args: string[], shell: Shell): ExitCode {
@@ -60,12 +77,17 @@ export function run(args: string[], shell: Shell): ExitCode {
   const app = findNextApp('scan', shell.cwd, argument)
 
   const problems: string[] = []
-  const project = readProject(app, (problem) => problems.push(problem))
+  const project = readProject(app, (problem) => problems.push(maskText(problem)))
   const checked = checkProject(project)
-  problems.push(...checked.problems)
+  problems.push(...checked.problems.map(maskText))
   for (const problem of problems) shell.err(`${printable(problem)}\n`)
 
-  const { findings } = applyBaseline(flags, 'scan', checked, shell)
+  const { findings } = applyBaseline(
+    flags,
+    'scan',
+    { findings: checked.findings.map(masked) },
+    shell,
+  )
   const base = portable(relative(shell.cwd, app.dir))
   if (format === 'pretty') shell.out(render(findings, project, shell.paint))
   else if (format === 'github') shell.out(toAnnotations(findings, base))

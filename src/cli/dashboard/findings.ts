@@ -1,14 +1,14 @@
 import { formatLocation, type Location } from '../../model/finding.js'
 import { printable, truncate } from '../../model/text.js'
-import { readSourceFile } from '../../platform/source-file.js'
+import { quotableFiles, type QuotableFiles } from '../../quoting/quote.js'
 import type { ReportedFinding } from '../report/summary.js'
 import { html, section, type Html } from './html.js'
 
 const MAX_FINDINGS = 100
 const OPEN_FINDINGS = 1
 
-function frame(appDir: string, location: Location): Html {
-  const lines = readSourceFile(appDir, location.file)?.split(/\r\n|[\n\r]/) ?? []
+function frame(sourceOf: QuotableFiles, location: Location): Html {
+  const lines = sourceOf(location.file)?.split(/\r\n|[\n\r]/) ?? []
   const first = Math.max(1, location.line - 2)
   const rows = (location.line > lines.length ? [] : lines.slice(first - 1, location.line + 1)).map(
     (text, index) =>
@@ -29,7 +29,7 @@ export function prose(text: string): Html {
   return html`${text.split('`').map((part, index) => (index % 2 ? html`<code>${part}</code>` : part))}`
 }
 
-function card(finding: ReportedFinding, index: number, appDir: string): Html {
+function card(finding: ReportedFinding, index: number, sourceOf: QuotableFiles): Html {
   const { rule, severity, message, subject, location, details = [], fix, occurrences } = finding
   return html`<details
     class="card finding"
@@ -46,7 +46,7 @@ function card(finding: ReportedFinding, index: number, appDir: string): Html {
     </summary>
     <div class="body">
       ${subject && !message.includes(subject) && html`<p class="statement">${subject}</p>`}
-      ${location && frame(appDir, location)}
+      ${location && frame(sourceOf, location)}
       ${details.map((detail) => html`<p class="aside">${prose(detail)}</p>`)}
       <p class="fix"><b>Fix</b> ${prose(fix)}</p>
     </div>
@@ -54,9 +54,10 @@ function card(finding: ReportedFinding, index: number, appDir: string): Html {
 }
 
 export function findingsSection(findings: ReportedFinding[], appDir: string): Html {
+  const sourceOf = quotableFiles(appDir)
   const cards = findings
     .slice(0, MAX_FINDINGS)
-    .map((finding, index) => card(finding, index, appDir))
+    .map((finding, index) => card(finding, index, sourceOf))
   const lead =
     findings.length > 0
       ? 'Worst first: by severity, then by the repeats that each has cost.'

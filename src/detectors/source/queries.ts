@@ -1,5 +1,6 @@
 // Recognises a database query by how it is written.
 import type { Node } from 'oxc-parser'
+import { maskCode } from '../../quoting/mask.js'
 import { definitionOf, type Definition } from './project/exports.js'
 import type { SourceFile } from './project/source-file.js'
 import { bindingOf, isReference } from './syntax/bindings.js'
@@ -120,7 +121,7 @@ export function queryAt(file: SourceFile, call: Call): Query | undefined {
   const node = chainOf(call)
   if (!isRun(node) || BATCHED.test(file.textOf(node)) || isIntended(node)) return undefined
   const callee = call.type === 'CallExpression' ? call.callee : call.tag
-  const name = file.textOf(callee).replace(/\s+/g, '')
+  const name = maskCode(file.textOf(callee)).replace(/\s+/g, '')
   return { file, node, name, client: rootOf(callee), isMerged: /findUnique(OrThrow)?$/.test(name) }
 }
 

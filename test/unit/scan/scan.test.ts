@@ -16,10 +16,13 @@ describe.each(sourceRules.map(({ id }) => id))('%s', (rule) => {
   test.each(CASES[rule]!.fires)('fires on case %#', (files) => {
     const [file, text] = Object.entries(files).find(([, code]) => code.includes('HERE')) ?? []
     const line = text?.slice(0, text.indexOf('HERE')).split('\n').length
-    expect(scan(files, rule)).toMatchObject({
+    const result = scan(files, rule)
+    expect(result).toMatchObject({
       problems: [],
       findings: [file ? { location: { file, line } } : { rule }],
     })
+    // Masking must not take the rule's own words for a secret.
+    expect(JSON.stringify(result)).not.toContain('•••')
   })
   test.each(CASES[rule]!.silent)('is silent on look-alike %#', (files) => {
     expect(scan(files, rule)).toEqual({ problems: [], findings: [] })

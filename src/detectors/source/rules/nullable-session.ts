@@ -1,4 +1,5 @@
 import type { Node } from 'oxc-parser'
+import { maskCode } from '../../../quoting/mask.js'
 import { definitionOf, exportedValue, exportOf } from '../project/exports.js'
 import { entriesAbove, type Project } from '../project/project.js'
 import type { Entry } from '../project/routes.js'
@@ -102,7 +103,7 @@ return <p>{session?.user.name}</p>`,
           ? read.object.type === 'TSNonNullExpression'
           : wrapped(awaited) !== awaited
       if (!read || (isAsserted && !isRootLayout)) continue
-      const name = `${file.textOf(call.callee)}()`
+      const name = `${maskCode(file.textOf(call.callee))}()`
       yield {
         message: `The result of ${name} is read with no null check`,
         subject: name,

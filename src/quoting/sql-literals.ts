@@ -1,0 +1,68 @@
+import { tokenize } from '../sql/tokens.js'
+import { HOLE } from './credentials.js'
+import type { Span } from './spans.js'
+
+const SQL_CALLEE =
+  /sql|^\$?(query|execute)(raw(unsafe)?)?$|^(prepare|unsafe|pragma|literal|raw|(and|or)?(where|having))$|[a-z]raw$/i
+const NAME = String.raw`[\w."\x60$\0[\]]{1,128}`
+const GAP = String.raw`\s{1,64}`
+const STATEMENT_IN_CAPITALS =
+  /\b(SELECT\s|INSERT\s+(INTO|OR|IGNORE)\b|(REPLACE|MERGE)\s+INTO\b|UPDATE\s+\S{1,128}\s+SET\b|DELETE\s+FROM\b|(CREATE|ALTER|DROP)\s+[A-Z]{4}|(PRAGMA|ATTACH|WHERE|HAVING)\s|VALUES\s*\()/
+const START_IN_CAPITALS = /^\s*(SET|WITH|CALL|EXEC|GRANT|COPY|USE|NOTIFY|LISTEN|AND|OR|LIMIT|DO)\s/
+/** In any case, so each needs more than a sentence such as "Select a row from the list" has. */
+const STATEMENT = new RegExp(
+  String.raw`\b(${[
+    String.raw`select (distinct )?(\*|'|${NAME}\(|${NAME}(,\s{0,64}${NAME}){0,64} from ${NAME}(\s{0,64}(;|$)| (\w{1,32} )?(where|join|limit|order|group)\b))`,
+    String.raw`insert into ${NAME}\s{0,64}(\(|values|select)`,
+    String.raw`update ${NAME} set ${NAME}\s{0,64}=`,
+    String.raw`delete from ${NAME} where\b`,
+    String.raw`with ${NAME} as \(`,
+    String.raw`(create|alter) (table (if not exists )?${NAME}\s{0,64}(\(|add|alter)|(user|role) \S{1,128} (with|password|identified|login)\b)`,
+    String.raw`(where|and|or|having|set) \(?${NAME}\)?(\s{0,64}(=|<>|!=)\s{0,64}'| (not )?(i?like '|in \(['\d]))`,
+    String.raw`where ${NAME}\s{0,64}[=<>]{1,2}\s{0,64}[\d$?\0"]`,
+    String.raw`pragma \w{1,32}\s{0,64}[=(]`,
+  ]
+    .join('|')
+    .replaceAll(' ', GAP)})`,
+  'i',
+)
+/** Postgres needs quotes around such a column, and few strings look like one. */
+const CAMEL_CASE = /^"[a-z]+[A-Z][a-zA-Z]*"$/
+
+/** Where the SQL in a string or comment starts, or -1. */
+function startOfSql(text: string, callee: string | undefined): number {
+  // `query` also takes GraphQL.
+  if (callee && SQL_CALLEE.test(callee) && !/^\s*((query|mutation)\b|\{)/.test(text)) return 0
+  if (START_IN_CAPITALS.test(text)) return 0
+  const starts = [text.search(STATEMENT_IN_CAPITALS), text.search(STATEMENT)]
+  return starts.includes(-1) ? Math.max(...starts) : Math.min(...starts)
+}
+
+/** The strings, numbers and comments of the SQL in `text`, if it holds any. */
+export function sqlLiteralsIn(text: string, callee: string | undefined, isString: boolean): Span[] {
+  const start = startOfSql(text, callee)
+  if (start < 0) return []
+  // A string is SQL from its start, though it may have been recognised by a later clause.
+  const from = isString ? 0 : start
+  const sql = text.slice(from).replaceAll(HOLE, '?')
+  const scan = tokenize(sql, /\$\d|::|#>/.test(sql) ? 'postgres' : 'other')
+  const readTo = Math.min(scan.hiddenFrom, scan.end)
+  const spans: Span[] = [[readTo, sql.length]]
+  let at = 0
+  const maskComments = (to: number): void => {
+    const gap = sql.slice(at, to)
+    const first = gap.search(/\S/)
+    if (first >= 0) spans.push([at + first + 2, at + gap.trimEnd().replace(/\*\/$/, '').length])
+  }
+  for (const { type, start, end, text, concealed } of scan.tokens) {
+    if (end > readTo) break
+    maskComments(start)
+    at = end
+    const isValue = type === 'literal' ? !/^(true|false)$/i.test(text) : concealed
+    if (!isValue || CAMEL_CASE.test(text)) continue
+    const quote = Number(/^['"]/.test(text))
+    spans.push([start + quote, end - quote])
+  }
+  maskComments(readTo)
+  return spans.map(([start, end]) => [from + start, from + end])
+}

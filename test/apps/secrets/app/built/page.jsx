@@ -1,0 +1,6 @@
+import { loadOrders } from '../../lib/orders'
+
+export default async function Page() {
+  await loadOrders()
+  return <p>Built</p>
+}

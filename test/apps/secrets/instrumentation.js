@@ -1,0 +1,5 @@
+import { registerCheckup } from 'next-checkup'
+
+export async function register() {
+  await registerCheckup({ console: 'pretty' })
+}
