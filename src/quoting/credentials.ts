@@ -90,7 +90,7 @@ function* namedValuesIn(text: string, isComment: boolean): Generator<Span> {
 function* randomRunsIn(text: string): Generator<Span> {
   for (const { 0: run, index } of text.matchAll(RUN)) {
     // What leads up to a token, such as `com/services/`, stays.
-    const lead = /^(?:[a-z]{0,24}[/=_-]){0,16}/.exec(run)![0].length
+    const lead = /^(?:[a-z]{0,24}[/_-]|[A-Za-z]{1,24}=){0,16}/.exec(run)![0].length
     if (isRandom(run.slice(lead))) {
       yield [index + lead, index + run.length]
       continue
