@@ -76,7 +76,7 @@ function* namedValuesIn(text: string, isComment: boolean): Generator<Span> {
     const span = match.indices!.findLast(Boolean)!
     const value = text.slice(...span)
     const isQuoted = /^["'`{]/.test(match[0])
-    const isOdd = /^[^-]{6,}$/.test(value) && /\d/.test(value) && /[a-z]/i.test(value)
+    const isOdd = /^[^\s-]{6,}$/.test(value) && /\d/.test(value) && /[a-z]/i.test(value)
     const endsPhrase = /^[\n\r;&'"]?$/.test(text[readTo] ?? '')
     let isValue = isOdd || name.startsWith('--') || (isQuoted && operator !== '')
     if (operator === ':') isValue ||= isComment || endsPhrase

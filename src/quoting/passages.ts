@@ -114,7 +114,8 @@ export function passagesIn(text: string, allTokens: Token[]): Passage[] {
   function secretAssignedAt(at: number): string | undefined {
     const name = codeAt(at - 1)
     // React's `key`, and that of a menu's item, open nothing.
-    const isItem = codeAt(at + 2) === ',' && /^(label|name|title)$/.test(codeAt(at + 3))
+    const isItem =
+      codeAt(at) === ':' && codeAt(at + 2) === ',' && /^(label|name|title)$/.test(codeAt(at + 3))
     if (name === 'key' && (isAttribute(at) || isItem)) return undefined
     // As in { key: 'x-api-key', value: '…' }.
     const isPair = name === 'value' && codeAt(at - 2) === ',' && tokens[at - 3]?.type === 'string'
