@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process'
 import { cpus } from 'node:os'
 import { join } from 'node:path'
 
-const ALL = ['overhead', 'stalls', 'tooling', 'bounds', 'heap', 'cli', 'sql']
+const ALL = ['overhead', 'site', 'stalls', 'tooling', 'bounds', 'heap', 'cli', 'sql']
 const asked = process.argv.slice(2)
 const unknown = asked.find((name) => !ALL.includes(name))
 if (unknown) throw new Error(`There is no benchmark "${unknown}". Choices: ${ALL.join(', ')}.`)

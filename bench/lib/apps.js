@@ -1,6 +1,6 @@
 // The one app, with each agent in turn.
 import { cpSync, mkdirSync, rmSync, writeFileSync } from 'node:fs'
-import { get } from 'node:http'
+import { request } from 'node:http'
 import { dirname, join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { freePort, launch, until } from '../../scripts/processes.js'
@@ -64,33 +64,40 @@ export function createApp(agent, files = {}) {
   return dir
 }
 
-export async function build(cwd) {
-  const child = launch(process.execPath, [nextBin(), 'build'], { cwd })
+export async function build(cwd, { bin = nextBin(), env } = {}) {
+  const child = launch(process.execPath, [bin, 'build'], { cwd, env })
   if ((await child.exited) !== 0) throw new Error(child.output())
+  return child.output()
 }
 
-/** Resolves at the first answer for `path`, with how long that took from the spawn. */
+/**
+ * Resolves at the first answer for `path`, with how long that took from the spawn. `command` is one
+ * of Next's, or `standalone`.
+ */
 export async function start(cwd, { command = 'start', path = '/api/one', env, flags = [] }) {
   const port = await freePort()
-  const visit = (url) =>
+  const visit = (url, { body, ...options } = {}) =>
     new Promise((resolve, reject) => {
-      get({ host: '127.0.0.1', port, path: url }, (response) => {
+      request({ host: '127.0.0.1', port, path: url, ...options }, (response) => {
         response
           .resume()
           .on('end', () =>
             response.statusCode === 200
-              ? resolve(true)
-              : reject(new Error(`${url}: ${response.statusCode}`)),
+              ? resolve(response.headers)
+              : reject(new Error(`${url}: ${response.statusCode}\n${child.output()}`)),
           )
-      }).on('error', (error) => (error.code === 'ECONNREFUSED' ? resolve(false) : reject(error)))
+      })
+        .on('error', (error) => (error.code === 'ECONNREFUSED' ? resolve(false) : reject(error)))
+        .end(body)
     })
   const preload = ['--expose-gc', '--require', join(import.meta.dirname, 'probe.cjs'), ...flags]
+  const script =
+    command === 'standalone' ? ['server.js'] : [nextBin(), command, '-H', '127.0.0.1', '-p', port]
   const spawnedAt = performance.now()
-  const child = launch(
-    process.execPath,
-    [...preload, nextBin(), command, '-H', '127.0.0.1', '-p', port],
-    { cwd, env },
-  )
+  const child = launch(process.execPath, [...preload, ...script], {
+    cwd,
+    env: { PORT: String(port), HOSTNAME: '127.0.0.1', ...env },
+  })
   while (!(await visit(path))) {
     if (!child.isRunning()) throw new Error(child.output())
     await sleep(5)

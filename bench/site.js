@@ -1,0 +1,134 @@
+// What the agent costs an app of real size: a Payload site, as standalone output with OTLP on.
+import { readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { startReceiver } from '../scripts/otlp-receiver.js'
+import { startPostgres } from '../scripts/postgres.js'
+import { until } from '../scripts/processes.js'
+import { start } from './lib/apps.js'
+import { inTurns, median, pairedRatio, rounded } from './lib/figures.js'
+import { buildSites, BULK_EDIT, seed, tour } from './lib/site.js'
+
+const TOURS = 5
+const BOOTS = 9
+const BATCHES = { warmUp: 8, measured: 20 }
+const MIN_FINDINGS = 12
+const HOOK = { file: 'collections/articles.js', text: 'payload.count' }
+
+const database = await startPostgres()
+const receiver = await startReceiver()
+const env = { DATABASE_URL: database.url, OTEL_EXPORTER_OTLP_ENDPOINT: receiver.url }
+const sites = await buildSites({ DATABASE_URL: database.url })
+await seed(sites.bare, env)
+sites['bare again'] = sites.bare
+
+const serve = ({ dir }, more) =>
+  start(dir, { command: 'standalone', path: '/about', env: { ...env, ...more } })
+const table = {}
+
+function record(row, results, compare) {
+  const cells = Object.keys(sites).map((name) => [
+    name,
+    name === 'bare' ? rounded(median(results.bare), 1) : compare(results[name], results.bare),
+  ])
+  table[row] = Object.fromEntries(cells)
+}
+const ratio = (values, bare) => `× ${pairedRatio(values, bare).toFixed(3)}`
+const difference = (values, bare) => {
+  const more = median(values) - median(bare)
+  return `${more < 0 ? '' : '+'}${more.toFixed(1)}`
+}
+const each = (results, pick) =>
+  Object.fromEntries(Object.entries(results).map(([name, runs]) => [name, runs.map(pick)]))
+
+function checkFindings(server, { source }) {
+  const findings = server
+    .stdout()
+    .split('\n')
+    .flatMap((line) => (line.startsWith('{"level"') ? JSON.parse(line) : []))
+  const lines = readFileSync(join(source, HOOK.file), 'utf8').split('\n')
+  const isInHook = ({ location }) =>
+    location?.file === HOOK.file && lines[location.line - 1].includes(HOOK.text)
+  if (findings.length < MIN_FINDINGS || !findings.some(isInHook) || findings.some((f) => f.notice))
+    throw new Error(`The agent's findings are not the expected ones:\n${server.output()}`)
+  if (!receiver.text().includes(HOOK.file)) throw new Error('The finding was not exported.')
+  receiver.posts.length = 0
+}
+
+/** A new process, up to all of its first findings. */
+async function firstFindings(site, isFrozen) {
+  const server = await serve(site, {
+    PROBE_MEMORY: '1',
+    PROBE_STALLS: '1',
+    PROBE_FREEZE: isFrozen ? '1' : '',
+  })
+  const isStopped = () => /\) T /.test(readFileSync(`/proc/${server.pid}/stat`, 'utf8'))
+  async function settle(isLast) {
+    if (!isFrozen) await sleep(isLast ? 2000 : 300)
+    else await until(isStopped, 'the freeze')
+    if (isLast && site !== sites.bare) checkFindings(server, site)
+    if (isFrozen) process.kill(server.pid, 'SIGCONT')
+  }
+
+  await tour(async (...request) => {
+    await settle(false)
+    return server.visit(...request)
+  })
+  await settle(true)
+  const toured = await server.probe()
+  await sleep(1000)
+  await server.probe()
+  await sleep(300)
+  const { rss, heapUsed } = await server.probe()
+  await server.stop('SIGKILL')
+  return { ...toured, rss, heapUsed }
+}
+
+const megabytes = (bytes) => bytes / 2 ** 20
+record(
+  'deployment, MB',
+  Object.fromEntries(Object.entries(sites).map(([name, { bytes }]) => [name, [megabytes(bytes)]])),
+  ratio,
+)
+
+for (const host of ['server', 'frozen']) {
+  const runs = await inTurns(TOURS, sites, (site) => firstFindings(site, host === 'frozen'))
+  const row = (name, pick, compare = difference) =>
+    record(`${host}: ${name}`, each(runs, pick), compare)
+  row('RSS at rest, MB', ({ rss }) => megabytes(rss))
+  row('RSS at the peak, MB', ({ peakRss }) => megabytes(peakRss))
+  row('heap at rest, MB', ({ heapUsed }) => megabytes(heapUsed))
+  row('longest pause, ms', ({ stallMs }) => stallMs)
+  row('longest pause between requests, ms', ({ idleStallMs }) => idleStallMs)
+  row('CPU up to then, ms', ({ cpuMs }) => cpuMs, ratio)
+}
+
+record(
+  'spawn to first response, ms',
+  await inTurns(BOOTS, sites, async (site) => {
+    const server = await serve(site)
+    await server.stop('SIGKILL')
+    return server.firstResponseMs
+  }),
+  ratio,
+)
+
+const servers = {}
+for (const [name, site] of Object.entries(sites)) servers[name] = await serve(site)
+for (const [name, request, times] of [
+  ['a page', ['/articles'], 10],
+  ['a bulk edit', BULK_EDIT, 1],
+]) {
+  async function batch(server) {
+    const before = await server.probe()
+    for (let sent = 0; sent < times; sent++) await server.visit(...request)
+    await sleep(50)
+    return ((await server.probe()).cpuMs - before.cpuMs) / times
+  }
+  await inTurns(BATCHES.warmUp, servers, batch)
+  record(`CPU of ${name}, ms`, await inTurns(BATCHES.measured, servers, batch), ratio)
+}
+
+for (const server of Object.values(servers)) await server.stop()
+await Promise.all([receiver.stop(), database.stop()])
+console.table(table)
