@@ -8,8 +8,8 @@ export const HOLE = '\0'
 
 /** What is masked is the group, or else the whole match. */
 const PATTERNS = [
-  // A password may hold a / or an @ that nobody escaped. A port is no password.
-  /:\/\/([^\s/:]{0,128}:(?![\d\0]+\/)[^\s'"`]{1,256}|[^\s/'"`]{1,256})@/dg,
+  // A password may hold a / or an @ that nobody escaped. The port of a web address is none.
+  /:\/\/([^\s/:]{0,128}:(?!(?<=https?:\/\/[^\s/]{0,129})[\d\0]+\/)[^\s'"`]{1,256}|[^\s/'"`]{1,256})@/dg,
   /(?<![\w.:/@-])(?!(?:npm|jsr|mailto|workspace|git):)([\w.-]{1,64}:[^\s@/:'"`]{1,128})@[a-z\0]/dgi,
   /(?<![\w.%+-]|:\/\/[^\s/]{0,256})[\w.%+-]{1,64}@[a-z][a-z\d-]{0,62}(?:\.[a-z\d-]{1,63}){0,8}\.[a-z]{2,24}\b/dgi,
   /-----BEGIN [A-Z ]{1,40}-----([^]*?)(?:-----END|$)/dg,

@@ -19,6 +19,10 @@ interface Level {
   callee?: string
   /** A secret's name that holds for all inside the brackets. */
   inherited?: string
+  /** One that holds from the second argument on, as in `env('NAME', 'default')`. */
+  deferred?: string
+  /** One that each `case` is compared with. */
+  switched?: string
   /** One that holds until the expression ends. */
   secretOf?: string
   isComparison?: boolean
@@ -29,11 +33,12 @@ interface Level {
 
 const COMPARISON = /^[=!]==?$/
 const ASSIGNMENT = /^(:|\+?=|(\?\?|\|\|)=?)$/
-const ENDS_EXPRESSION = /^(,|;|=>|<\/?.*|\/>|const|let|var|return|if|export|function|case|throw)$/
+const ENDS_EXPRESSION = /^(,|;|=>|<\/?.*|\/>|const|let|var|return|if|export|function|throw)$/
 const TAKES_SECRET = /^(sign|verify|createHmac|createCipheriv|(hash|compare)(Sync)?|Sequelize)$/
-/** Their arguments say where to find a value, or describe it. */
+/** Their first argument says where to find a value, or describes it. */
 const TAKES_NAME =
   /^(get|read|load|find|fetch|require|import|create(?!Secret)|generate|use(?!State))|^(has|env|config|describe|header|headers|cookies?|t|text|varchar|char|string|min|max|regex|split|replace|join|slice|substring|startsWith|endsWith|includes|toString|digest|randomBytes|Symbol|for)$|Env(Var)?$/
+const SQL_VERB = /^(SELECT|INSERT|UPDATE|DELETE|WITH|select|insert|update|delete) /
 const MAX_LOOKAHEAD = 12
 
 export function passagesIn(text: string, allTokens: Token[]): Passage[] {
@@ -44,6 +49,7 @@ export function passagesIn(text: string, allTokens: Token[]): Passage[] {
   })
   const outer: Level[] = []
   let level: Level = { opener: '' }
+  let closed: Level | undefined
 
   const textAt = (at: number): string => text.slice(tokens[at]?.start ?? 0, tokens[at]?.end ?? 0)
   const codeAt = (at: number): string =>
@@ -51,6 +57,9 @@ export function passagesIn(text: string, allTokens: Token[]): Passage[] {
 
   /** The name that ends at `at`, as in `password`, `env['PASSWORD']!` and `get('password')`. */
   function secretAt(at: number): string | undefined {
+    // As in `password.trim()`.
+    if (codeAt(at - 1) === '(' && codeAt(at) === ')' && /^(trim|to[A-Z])/.test(codeAt(at - 2)))
+      at -= 4
     const last = at
     while (last - at < 3 && /^[)\]!?]$/.test(codeAt(at))) at--
     const name = textAt(at)
@@ -76,8 +85,8 @@ export function passagesIn(text: string, allTokens: Token[]): Passage[] {
       while (at - before < 8 * MAX_LOOKAHEAD && codeAt(before--) !== '<');
     }
     // Unlike `knex.raw`, `String.raw` says nothing about SQL.
-    const isCallee = tokens[before]?.type === 'name' && codeAt(before - 2) !== 'String'
-    return isCallee ? textAt(before) : undefined
+    if (codeAt(before - 2) === 'String' && codeAt(before) === 'raw') return undefined
+    return tokens[before]?.type === 'name' ? textAt(before) : undefined
   }
 
   function secretHere(at: number): string | undefined {
@@ -102,7 +111,9 @@ export function passagesIn(text: string, allTokens: Token[]): Passage[] {
       inherited = undefined
     }
     outer.push(level)
-    level = { opener, callee, inherited }
+    const deferred = callee && !inherited ? current : undefined
+    const switched = opener === '{' && closed?.callee === 'switch' ? secretAt(at - 1) : undefined
+    level = { opener, callee, inherited, deferred, switched }
   }
 
   /** Whether the `=` at `at` touches both sides, as in JSX. */
@@ -125,7 +136,12 @@ export function passagesIn(text: string, allTokens: Token[]): Passage[] {
   function readCode(code: string, at: number): void {
     if (/^(\$?\{|[([])$/.test(code)) return open(code, at)
     if (/^[)\]}]$/.test(code)) {
+      closed = level
       level = outer.pop() ?? level
+    } else if (code === 'case') {
+      level.secretOf = level.switched
+      level.isComparison = true
+      level.joined = undefined
     } else if (COMPARISON.test(code) || ASSIGNMENT.test(code)) {
       const name = secretAssignedAt(at)
       if (name || level.isComparison || isAttribute(at)) {
@@ -140,10 +156,18 @@ export function passagesIn(text: string, allTokens: Token[]): Passage[] {
         code === ',' &&
         tokens[at - 1]?.type === 'string' &&
         /^[([]$/.test(codeAt(at - 2))
-      level.secretOf = isPair ? secretAt(at - 1) : undefined
+      level.secretOf = (isPair ? secretAt(at - 1) : undefined) ?? level.deferred
       level.isComparison = false
-      level.joined = undefined
+      if (!listsSql()) level.joined = undefined
     }
+  }
+
+  /** Whether an array holds the lines of a statement. */
+  function listsSql(): boolean {
+    const [start] = level.joined?.parts[0] ?? []
+    return (
+      level.opener === '[' && start !== undefined && SQL_VERB.test(text.slice(start, start + 8))
+    )
   }
 
   /** Without semicolons, a statement ends where a line starts with a name after an operand. */
@@ -161,7 +185,7 @@ export function passagesIn(text: string, allTokens: Token[]): Passage[] {
       level = outer.pop() ?? level
       level.template?.parts.push([start, end])
     } else if (type === 'string') {
-      const joined = codeAt(at - 1) === '+' ? level.joined : undefined
+      const joined = codeAt(at - 1) === '+' || listsSql() ? level.joined : undefined
       const secretOf = secretHere(at) ?? secretAfter(at)
       const callee = calleeBefore(at) ?? level.callee
       if (joined) joined.parts.push([start, end])

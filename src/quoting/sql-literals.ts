@@ -9,6 +9,9 @@ const GAP = String.raw`\s{1,64}`
 const STATEMENT_IN_CAPITALS =
   /\b(SELECT\s|INSERT\s+(INTO|OR|IGNORE)\b|(REPLACE|MERGE)\s+INTO\b|UPDATE\s+\S{1,128}\s+SET\b|DELETE\s+FROM\b|(CREATE|ALTER|DROP)\s+[A-Z]{4}|(PRAGMA|ATTACH|WHERE|HAVING)\s|VALUES\s*\()/
 const START_IN_CAPITALS = /^\s*(SET|WITH|CALL|EXEC|GRANT|COPY|USE|NOTIFY|LISTEN|AND|OR|LIMIT|DO)\s/
+/** Sentences start with a capital, so few start like this. */
+const START_IN_LOWER_CASE =
+  /^\s*(select\s[^]*?\sfrom\s|call \w+\(|set (local |session )?(role |[\w.]+\s*=)|order by |(left |inner )?join \S+( \w+)? on )/
 /** In any case, so each needs more than a sentence such as "Select a row from the list" has. */
 const STATEMENT = new RegExp(
   String.raw`\b(${[
@@ -33,13 +36,15 @@ const CAMEL_CASE = /^"[a-z]+[A-Z][a-zA-Z]*"$/
 function startOfSql(text: string, callee: string | undefined): number {
   // `query` also takes GraphQL.
   if (callee && SQL_CALLEE.test(callee) && !/^\s*((query|mutation)\b|\{)/.test(text)) return 0
-  if (START_IN_CAPITALS.test(text)) return 0
+  if (START_IN_CAPITALS.test(text) || START_IN_LOWER_CASE.test(text)) return 0
   const starts = [text.search(STATEMENT_IN_CAPITALS), text.search(STATEMENT)]
   return starts.includes(-1) ? Math.max(...starts) : Math.min(...starts)
 }
 
 /** The strings, numbers and comments of the SQL in `text`, if it holds any. */
 export function sqlLiteralsIn(text: string, callee: string | undefined, isString: boolean): Span[] {
+  // What `sql.lit('…')` is given is a value, and no statement.
+  if (callee === 'lit') return [[0, text.length]]
   const start = startOfSql(text, callee)
   if (start < 0) return []
   // A string is SQL from its start, though it may have been recognised by a later clause.
