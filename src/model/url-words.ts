@@ -48,6 +48,7 @@ const RESOURCES = `
   voice volume vote wallet warehouse weather webhook widget wiki wishlist word work worker workflow
   workspace wp zone
 `
+const PROBES = 'anything cached delay echo error fail fast fresh healthz hello one ready slow wait'
 const INFRASTRUCTURE = `
   amazonaws ap api apis backend beta ca cdn central cloud core demo dev developer docker east edge eu
   firestore gateway generativelanguage gmail img js jsonplaceholder local north northeast open prod
@@ -57,7 +58,7 @@ const INFRASTRUCTURE = `
 let known: Set<string> | undefined
 
 const wordsIn = (text: string): string[] => text.toLowerCase().match(/[a-z]+/g) ?? []
-const vocabulary = (): Set<string> => (known ??= new Set(wordsIn(RESOURCES + INFRASTRUCTURE)))
+const vocabulary = (): Set<string> => (known ??= new Set(wordsIn(RESOURCES + PROBES + INFRASTRUCTURE)))
 
 /** Whether each word of `order-items` or `us-east-1` is a known one, or its plural. */
 export function isKnownWord(part: string): boolean {

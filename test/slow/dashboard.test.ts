@@ -104,7 +104,7 @@ test('SQL, routes and source stay text, and no file outside the app is read, liv
   const markup = `"'></script></style><img src=x onerror=alert(1)>`
   writeFileSync(outside, 'const outsideSecret = 1')
   symlinkSync(outside, join(app.dir, 'link.js'))
-  app.write('markup.js', markup)
+  app.write('markup.js', `// ${markup}`)
   const entry = entriesIn(journal).find(
     ({ record }) => record.route === '/posts/[id]' && record.type === 'request',
   )
@@ -123,7 +123,7 @@ test('SQL, routes and source stay text, and no file outside the app is read, liv
   for (const url of [undefined, pathToFileURL(join(app.dir, 'out/page.html')).href]) {
     const { page, faults } = await open(url)
     expect(await page.locator('img').count()).toBe(0)
-    expect(await page.locator('.marked').allTextContents()).toContain(markup)
+    expect(await page.locator('.marked').allTextContents()).toContain(`// ${markup}`)
     expect(await page.locator('.route summary code').allTextContents()).toContain(markup)
     expect(await page.content()).not.toContain('outsideSecret')
     expect(faults).toEqual([])
