@@ -1,7 +1,8 @@
-import { join } from 'node:path'
+import { readdirSync } from 'node:fs'
+import { join, relative } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
-import { createApp, type Server } from './app.js'
+import { createApp, sandbox, type Server } from './app.js'
 import { startDatabase } from './database.js'
 
 const spin = (ms: number) =>
@@ -77,6 +78,18 @@ export function describeColdStarts(bundler: string, args: string[]) {
         for (const path of paths) expect((await server.visit(path)).status).toBe(200)
         await sleep(100)
       }
+
+    test('the deployment has the line index, and no source map of the app', () => {
+      const server = join('.next/standalone', relative(sandbox, app.dir), '.next/server')
+      const filesIn = (folder: string) =>
+        readdirSync(join(app.dir, folder), { recursive: true }).map(String)
+      expect(filesIn(server)).toContain('next-checkup-lines.v1.bin')
+      expect(filesIn(server).filter((file) => /chunks.*map$/.test(file))).toEqual([])
+      // Turbopack makes maps for every app. webpack makes them only for the index.
+      expect(filesIn('.next/server').some((file) => file.endsWith('map'))).toBe(
+        bundler !== 'webpack',
+      )
+    })
 
     test.each(['start', 'standalone'] as const)(
       '%s names the planted imports in order, and idle time adds nothing',
