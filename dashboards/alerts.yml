@@ -23,6 +23,15 @@ groups:
         annotations:
           summary: '{{ $labels.checkup_cron_job }} used 80% or more of its time budget.'
 
+      - alert: CronFailed
+        expr: |
+          sum by (service_name, checkup_cron_job) (
+            increase(checkup_cron_runs_total{checkup_phase="production", checkup_cron_outcome="failed"}[1h])
+          ) > 0
+        labels: { severity: critical }
+        annotations:
+          summary: '{{ $labels.checkup_cron_job }} failed in the last hour.'
+
       # A killed process leaves its open run's deadline as its last word.
       - alert: CronNeverFinished
         expr: |

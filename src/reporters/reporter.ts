@@ -7,7 +7,7 @@ export interface Delivery {
   findings: Finding[]
 }
 
-/** Delivers what the agent saw. One that throws is switched off, and the others go on. */
+/** Delivers what the agent saw. When one throws, the others go on. */
 export interface Reporter {
   /** How a notice refers to it. */
   name: string

@@ -40,6 +40,25 @@ tests:
               severity: warning
             exp_annotations:
               summary: /near used 80% or more of its time budget.
+  - name: a failed run fires; one that went well or was refused does not
+    interval: 1m
+    input_series:
+      - series: checkup_cron_runs_total{service_name="shop",checkup_phase="production",service_instance_id="a",checkup_cron_job="/gone",checkup_cron_outcome="failed"}
+        values: 0 1
+      - series: checkup_cron_runs_total{service_name="shop",checkup_phase="production",service_instance_id="a",checkup_cron_job="/fine",checkup_cron_outcome="ok"}
+        values: 0 1
+      - series: checkup_cron_runs_total{service_name="shop",checkup_phase="production",service_instance_id="a",checkup_cron_job="/fine",checkup_cron_outcome="refused"}
+        values: 0 1
+    alert_rule_test:
+      - eval_time: 10m
+        alertname: CronFailed
+        exp_alerts:
+          - exp_labels:
+              service_name: shop
+              checkup_cron_job: /gone
+              severity: critical
+            exp_annotations:
+              summary: /gone failed in the last hour.
   - name: a killed run fires; one that ended or still has time does not
     interval: 1m
     input_series:

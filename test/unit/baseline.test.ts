@@ -197,3 +197,14 @@ describe('bad files', () => {
     expect(read()).toBe(text)
   })
 })
+
+test('an entry from before its finding had a line still covers it, and no other route', () => {
+  const cold = (route, file?) =>
+    finding('cold-start', { route, location: file && { file, line: 1, column: 1 } })
+  update('report', { findings: [cold('/sheet')], routes: [] })
+  const today = [cold('/sheet', 'lib/download.js'), cold('/other', 'lib/download.js')]
+  expect(check('report', { findings: today, routes: [] })).toEqual({
+    findings: [today[1]],
+    known: 1,
+  })
+})

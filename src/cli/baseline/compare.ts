@@ -21,7 +21,7 @@ export interface Comparison {
 
 export function compare(accepted: Section, current: Results): Comparison {
   const allowances = new Map<string, number>()
-  for (const entry of withCurrentSubjects(accepted.findings, current.findings)) {
+  for (const entry of asNamedToday(accepted.findings, current.findings)) {
     const identity = identityOfEntry(entry)
     allowances.set(identity, (allowances.get(identity) ?? 0) + entry.count)
   }
@@ -48,7 +48,7 @@ export function compare(accepted: Section, current: Results): Comparison {
 /** The section that accepts `current`. Entries that stay keep what a user added to them. */
 export function accept(current: Results, previous: Section | undefined): Section {
   const oldFindings = new Map(
-    withCurrentSubjects(previous?.findings ?? [], current.findings).map((entry) => [
+    asNamedToday(previous?.findings ?? [], current.findings).map((entry) => [
       identityOfEntry(entry),
       entry,
     ]),
@@ -70,20 +70,26 @@ export function accept(current: Results, previous: Section | undefined): Section
   }
 }
 
-/** An entry that matches no finding as it is may be an earlier release's name for one. */
-function withCurrentSubjects(entries: KnownFinding[], findings: Finding[]): KnownFinding[] {
+/**
+ * An entry that matches no finding as it is may be an earlier release's name for one: with more of
+ * its subject shown, or from before it had a line.
+ */
+function asNamedToday(entries: KnownFinding[], findings: Finding[]): KnownFinding[] {
   const identities = new Set(findings.map(identityOf))
+  const claimed = new Set(entries.map(identityOfEntry))
   return entries.map((entry) => {
     const { rule, route, file, subject: earlier } = entry
-    if (earlier === undefined || identities.has(identityOfEntry(entry))) return entry
+    if (identities.has(identityOfEntry(entry))) return entry
+    const isSubject = (subject: string | undefined): boolean =>
+      subject === earlier || (earlier !== undefined && isEarlierFormOf(earlier, subject ?? ''))
     const renamed = findings.find(
       (finding) =>
         finding.rule === rule &&
         finding.route === route &&
-        finding.location?.file === file &&
-        isEarlierFormOf(earlier, finding.subject ?? ''),
+        (finding.location?.file === file || (!file && !claimed.has(identityOf(finding)))) &&
+        isSubject(finding.subject),
     )
-    return renamed ? { ...entry, subject: renamed.subject } : entry
+    return renamed ? { ...entry, file: renamed.location?.file, subject: renamed.subject } : entry
   })
 }
 
