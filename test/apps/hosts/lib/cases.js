@@ -9,6 +9,8 @@ const CASES = {
   loop: () => loop(),
   fetch: () => void hang(),
   query: () => void pool.query('SELECT pg_sleep(100)').catch(() => {}),
+  unawaitedLoop: () => void loop(),
+  fetchAfter: () => after(() => void hang()),
   endless: () => void loop(Infinity),
   after: () => after(() => sleep(200).then(() => loop(3))),
   waitUntil: () => globalThis[Symbol.for('@vercel/request-context')].get().waitUntil(loop(3)),
