@@ -1,11 +1,18 @@
-// Loaded through NODE_OPTIONS, and so also by whatever else the build starts. Only Next's own
-// workers go on to load anything.
-const settings = process.env.__NEXT_CHECKUP_BUILD
+// Loaded through NODE_OPTIONS in each of Next's build workers.
+const { env } = process
+const given = env.__NEXT_CHECKUP_BUILD
 
-if (settings && process.env.IS_NEXT_WORKER) {
-  delete process.env.__NEXT_CHECKUP_BUILD
+// A thread of the app's own may inherit the flag, but not the variable.
+if (given) {
   try {
-    ;(require('./worker.js') as { watchWorker(settings: string): void }).watchWorker(settings)
+    const { settings, nodeOptions } = JSON.parse(given) as {
+      settings: object
+      nodeOptions?: string
+    }
+    delete env.__NEXT_CHECKUP_BUILD
+    if (nodeOptions === undefined) delete env.NODE_OPTIONS
+    else env.NODE_OPTIONS = nodeOptions
+    ;(require('./worker.js') as { watchWorker(settings: object): void }).watchWorker(settings)
   } catch (error) {
     console.warn(' ⚠ next-checkup could not start in a build worker:', error)
   }

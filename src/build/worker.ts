@@ -44,8 +44,7 @@ function watchFailures(emit: Emit): void {
   }
 }
 
-export function watchWorker(settings: string): void {
-  const { app, folder } = JSON.parse(settings) as WorkerSettings
+export function watchWorker({ app, folder }: WorkerSettings): void {
   const write = guarded("Recording a build worker's work", createWorkerLog(folder))
   const emit: Emit = (record) => outsideRender(() => write(record))
   watchRequests('build', emit)
