@@ -74,7 +74,7 @@ export async function runNode(cwd: string, args: string[], env: Env = {}, node =
 /** Copies `test/apps/<fixture>`, if given, beside the package as installed in `home`, and adds `files`. */
 export function createApp(
   fixture: string | undefined,
-  files: Record<string, string> = {},
+  files: Record<string, string | Buffer> = {},
   { home = sandbox, node = process.execPath } = {},
 ) {
   mkdirSync(join(home, 'apps'), { recursive: true })
@@ -82,7 +82,7 @@ export function createApp(
   // A package of a workspace has its own node_modules.
   const installed = (file: string) => join(existsSync(join(dir, file)) ? dir : home, file)
   const nextBin = () => installed('node_modules/next/dist/bin/next')
-  const write = (file: string, text: string) => {
+  const write = (file: string, text: string | Buffer) => {
     mkdirSync(dirname(join(dir, file)), { recursive: true })
     writeFileSync(join(dir, file), text)
   }

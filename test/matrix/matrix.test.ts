@@ -1,11 +1,12 @@
 // The packed package on each stack in docs/support.md. CI runs the rows that are marked.
 import { execSync } from 'node:child_process'
-import { mkdirSync, rmSync, writeFileSync } from 'node:fs'
+import { rmSync, writeFileSync } from 'node:fs'
 import { basename, delimiter, join } from 'node:path'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
-import { pack, prepareSandbox, sandboxPath } from '../../scripts/sandbox.js'
+import { pack, sandboxPath } from '../../scripts/sandbox.js'
 import { createApp, type App } from '../harness/app.js'
 import { startDatabase, type Database } from '../harness/database.js'
+import { install, nodePackage } from '../harness/install.js'
 import { entriesIn, recorded } from '../harness/journal.js'
 
 const NEXT = { 16: '16.5.2', 15: '15.5' }
@@ -26,22 +27,13 @@ const STACKS = [
   { next: 15, bundler: 'webpack', manager: 'pnpm', node: 24, with: '' },
 ] as const
 
-function install(name: string, dependencies: object): string {
-  const folder = sandboxPath(`${name}-manifest`)
-  mkdirSync(folder, { recursive: true })
-  writeFileSync(join(folder, 'package.json'), JSON.stringify({ private: true, dependencies }))
-  return prepareSandbox(name, folder)
-}
-
-const nodePackage = `node-${process.platform === 'darwin' && process.arch === 'arm64' ? 'bin-darwin' : process.platform}-${process.arch}`
 let tools: string
 let database: Database
 
 beforeAll(async () => {
-  // The `node` package only installs one of these for the platform.
   tools = install('tools', {
-    node20: `npm:${nodePackage}@20.19`,
-    node24: `npm:${nodePackage}@24`,
+    node20: nodePackage('20.19'),
+    node24: nodePackage('24'),
     pnpm: '10',
   })
   database = await startDatabase()

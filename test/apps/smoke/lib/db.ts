@@ -1,0 +1,7 @@
+import { singleton } from 'next-checkup'
+import { Pool } from 'pg'
+
+export const pool = singleton(
+  'pool',
+  () => new Pool({ connectionString: process.env.DATABASE_URL }),
+)
