@@ -26,6 +26,8 @@ function readJson<Value>(file: string): Value | undefined {
   return existsSync(file) ? (JSON.parse(readFileSync(file, 'utf8')) as Value) : undefined
 }
 
+const isInSlot = (page: string): boolean => page.includes('/@')
+
 export function readEntries({ distDir }: App): Entry[] {
   const server = join(distDir, 'server')
   const keysOf = (manifest: string): string[] =>
@@ -41,11 +43,19 @@ export function readEntries({ distDir }: App): Entry[] {
     return { name, file, layer, route, trace, chunks }
   }
 
+  // A parallel route shares its pattern with the page beside it, and the pattern is that page's.
+  const appPaths = keysOf('app-paths-manifest.json')
+  const taken = new Set(appPaths.filter((page) => !isInSlot(page)).map(routeOfAppPath))
+  function ownRoute(page: string): string | undefined {
+    const route = routeOfAppPath(page)
+    return isInSlot(page) && taken.has(route) ? undefined : route
+  }
+
   return [
     entry('instrumentation', 'instrumentation'),
     entry('middleware', 'proxy'),
-    ...keysOf('app-paths-manifest.json').map((page) =>
-      entry(`app${page}`, page.endsWith('/route') ? 'route' : 'rsc', routeOfAppPath(page)),
+    ...appPaths.map((page) =>
+      entry(`app${page}`, page.endsWith('/route') ? 'route' : 'rsc', ownRoute(page)),
     ),
     ...keysOf('pages-manifest.json').map((page) =>
       entry(

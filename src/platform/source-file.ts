@@ -34,17 +34,33 @@ function filesIn(folder: string): string[] {
   }
 }
 
+/** What Next.js adds to the name of a metadata file to make its route: a hash in a group, and an id. */
+const METADATA_ROUTE =
+  /^(.*\/(?:favicon|robots|manifest|sitemap|(?:apple-)?icon\d?|(?:opengraph|twitter)-image\d?))(?:-\w{1,6})?(\.\w+)?(?:\/\[__metadata_id__\])?\/route$/
+
 /** The file that an entry such as `app/cart/page` or `proxy` is compiled from, relative to the app. */
 export function sourceFileOf(appDir: string, entry: string): string | undefined {
-  for (const stem of [entry, `${entry}/index`, `src/${entry}`, `src/${entry}/index`]) {
+  function find(stem: string, ending?: string): string | undefined {
     const folder = path.posix.dirname(stem)
-    // `pageExtensions` may be anything, but a test or a style sheet has the longer name.
+    const base = path.posix.basename(stem)
     const [file] = filesIn(path.join(appDir, folder))
-      .filter((name) => name.startsWith(`${path.basename(stem)}.`) && SOURCE_FILE.test(name))
+      .filter((name) =>
+        ending ? name === base + ending : name.startsWith(`${base}.`) && SOURCE_FILE.test(name),
+      )
+      // `pageExtensions` may be anything, but a test or a style sheet has the longer name.
       .sort((a, b) => a.length - b.length)
-    if (file) return path.posix.join(folder, file)
-    const siblings = filesIn(path.join(appDir, path.dirname(folder)))
-    if (stem.endsWith('/route') && siblings.includes(path.basename(folder))) return folder
+    return file && path.posix.join(folder, file)
+  }
+
+  // A folder is named `%5Fa` to be the route `_a`, because `_a` is private.
+  const named = entry.startsWith('app/') ? entry.replaceAll('/_', '/%5F') : entry
+  for (const stem of new Set([entry, named, `src/${entry}`, `src/${named}`])) {
+    const [, metadata, ending] = METADATA_ROUTE.exec(stem) ?? []
+    const file =
+      find(stem) ??
+      find(`${stem}/index`) ??
+      (metadata && (find(metadata, ending) ?? find(metadata)))
+    if (file) return file
   }
   return undefined
 }
