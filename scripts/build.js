@@ -3,6 +3,7 @@ import { execFileSync } from 'node:child_process'
 import { chmodSync, copyFileSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
 import { bundleCodecs } from './bundle-codecs.js'
+import { bundleCommonJs } from './bundle-commonjs.js'
 
 const root = join(import.meta.dirname, '..')
 
@@ -11,6 +12,7 @@ execFileSync(process.execPath, [join(root, 'node_modules/typescript/bin/tsc')], 
   cwd: root,
   stdio: 'inherit',
 })
+bundleCommonJs(root)
 for (const asset of ['cli/dashboard/page.css', 'cli/dashboard/browser.js']) {
   copyFileSync(join(root, 'src', asset), join(root, 'dist', asset))
 }

@@ -1,3 +1,6 @@
+import { provideTimeLeft } from '../api/time-left.js'
+import { platformDeadline } from '../platform/request-context.js'
+import { runtimeLack } from '../platform/runtime.js'
 import type { CheckupOptions } from './options.js'
 import type * as Start from './start.js'
 
@@ -16,18 +19,32 @@ function loadAgent(): Promise<typeof Start> {
   }
 }
 
+function standAside(lack: string): Promise<void> {
+  console.warn(
+    ` ⚠ next-checkup: ${lack}, so no request, query, singleton, cold start or cron run is observed. The app is not affected. Run it on Node.js 20.19 or later, or set NEXT_CHECKUP=off.`,
+  )
+  // A job that stops by `timeLeft()` should still stop in time where the host tells its deadline.
+  provideTimeLeft(() =>
+    Math.max(0, (platformDeadline() ?? Infinity) - performance.timeOrigin - performance.now()),
+  )
+  return Promise.resolve()
+}
+
 /**
  * Starts the agent. Return or await it in `register()` of `instrumentation.ts`. It never rejects,
  * only the first call in a process counts, and with `NEXT_CHECKUP=off` it loads nothing.
  */
 export function registerCheckup(options?: CheckupOptions): Promise<void> {
   if (process.env.NEXT_CHECKUP?.toLowerCase() === 'off') return Promise.resolve()
+  if (shared[STARTED]) return shared[STARTED]
+  const lack = runtimeLack()
+  if (lack) return (shared[STARTED] = standAside(lack))
   const called = {
     at: performance.now(),
     idle: performance.nodeTiming.idleTime,
     stack: new Error(),
   }
-  shared[STARTED] ??= loadAgent()
+  shared[STARTED] = loadAgent()
     .then(({ startAgent }) => startAgent(options, called))
     .catch((error: unknown) => console.warn(' ⚠ next-checkup could not start:', error))
   return shared[STARTED]

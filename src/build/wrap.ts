@@ -1,18 +1,11 @@
 import { isObject } from '../model/checks.js'
 import { withLoader } from './bundlers.js'
+import { complain } from './complain.js'
 import type { CompileMetadata, NextConfig } from './next-config.js'
 import { readBuildOptions, type BuildOptions } from './options.js'
 import { shareVercelConfig } from './vercel.js'
 
 const WRAPPED = Symbol.for('next-checkup.wrapped')
-
-/** Next.js evaluates the config several times, in several processes. */
-function complain(problem: string): void {
-  const said = process.env.__NEXT_CHECKUP_SAID ?? ''
-  if (said.includes(problem)) return
-  process.env.__NEXT_CHECKUP_SAID = said + problem
-  console.warn(` ⚠ next-checkup: withCheckup: ${problem}`)
-}
 
 function extend(config: NextConfig, options: BuildOptions): NextConfig {
   const ownHook = config.compiler?.runAfterProductionCompile

@@ -13,7 +13,7 @@ export interface Scope {
   caller?: Error
 }
 
-// Next.js bundles this module once for each layer. All copies must share one storage.
+// Next.js bundles this module once for each layer. All copies, and `ignore()`, share one storage.
 const KEY = Symbol.for('next-checkup.scopes')
 const shared = globalThis as { [KEY]?: AsyncLocalStorage<Scope | undefined> }
 

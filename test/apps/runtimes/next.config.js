@@ -1,0 +1,3 @@
+const { withCheckup } = require('next-checkup/config')
+
+module.exports = withCheckup({ output: 'standalone' })
