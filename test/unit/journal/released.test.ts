@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import * as report from '../../../src/cli/commands/report.js'
@@ -48,4 +49,22 @@ test('a version 1 journal opens whole', () => {
       loops: [{ count: 20 }],
     },
   ])
+})
+
+// All three were written by commit 47f53fe, for one app. They must never be changed.
+const released = (name: string) => join(import.meta.dirname, 'release-0.1.0', name)
+
+test("the release's journal gives every field of the release's own report", () => {
+  const { out, err } = folderWith({}).run(report, '--json', '--journal', released('journal'))
+  const expected = JSON.parse(readFileSync(released('report.json'), 'utf8'))
+  expect(err).toBe('')
+  expect(expected.findings).toHaveLength(8)
+  expect(JSON.parse(out)).toMatchObject(expected)
+})
+
+test("the release's baseline accepts all that it was made from", () => {
+  const flags = ['--journal', released('journal'), '--baseline', released('baseline.json')]
+  const { code, err } = folderWith({}).run(report, ...flags)
+  expect(code).toBe(0)
+  expect(err).toContain('0 new, 8 known')
 })
