@@ -23,7 +23,7 @@ const part = (pattern: string): RegExp => new RegExp(pattern.replace(/[^\w\s]/g,
 /** Whether the user asked not to hear of a finding. */
 export function createIgnoreTest(entries: IgnoreEntry[] = []): IgnoreTest {
   const tests = entries.map(({ rule, route, file, statement }) => {
-    admitWords(String(statement ?? '').replace(/\\[a-z]/gi, ' '))
+    admitWords(statement)
     const isRoute = matcher(route, glob)
     const isFile = matcher(file, glob)
     const isStatement = matcher(statement, part)

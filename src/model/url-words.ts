@@ -58,7 +58,8 @@ const INFRASTRUCTURE = `
 let known: Set<string> | undefined
 
 const wordsIn = (text: string): string[] => text.toLowerCase().match(/[a-z]+/g) ?? []
-const vocabulary = (): Set<string> => (known ??= new Set(wordsIn(RESOURCES + PROBES + INFRASTRUCTURE)))
+const vocabulary = (): Set<string> =>
+  (known ??= new Set(wordsIn(RESOURCES + PROBES + INFRASTRUCTURE)))
 
 /** Whether each word of `order-items` or `us-east-1` is a known one, or its plural. */
 export function isKnownWord(part: string): boolean {
@@ -72,6 +73,7 @@ export function isKnownWord(part: string): boolean {
 }
 
 /** The words that a user wrote to match a shape must be printed, or that match would fail. */
-export function admitWords(text: string): void {
+export function admitWords(pattern: string | RegExp = ''): void {
+  const text = String(pattern).replace(/\\[a-z]/gi, ' ')
   for (const word of text.toLowerCase().match(/[a-z\d]+/g) ?? []) vocabulary().add(word)
 }
