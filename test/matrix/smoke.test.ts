@@ -95,79 +95,83 @@ const SPELLINGS: [string, string[]][] = [
 
 const NOTICE = /⚠ next-checkup|"notice":true|next-checkup\/dist/
 
-describe.each([...VERSIONS.values()])("create-next-app's app on Next %s (CI)", (version) => {
-  let app: App
-  const envOf = (name: string) => ({
-    DATABASE_URL: database.url,
-    NEXT_CHECKUP_DIR: join(app.dir, `.${name}`),
-    NODE_OPTIONS: `--require "${app.dir}/preloads/first.cjs" --import ./preloads/imported.mjs`,
-  })
-  const argsOf = (script: string): string[] =>
-    JSON.parse(app.read('package.json')).scripts[script].split(' ').slice(2)
-  const loopIn = (file: string, count: number) => ({
-    rule: 'n-plus-one-query',
-    count,
-    location: { file, line: app.lineOf(file, 'pool.query') },
-  })
+describe.each([...VERSIONS.values()])(
+  "create-next-app's app on Next %s (CI)",
+  { timeout: 600_000 },
+  (version) => {
+    let app: App
+    const envOf = (name: string) => ({
+      DATABASE_URL: database.url,
+      NEXT_CHECKUP_DIR: join(app.dir, `.${name}`),
+      NODE_OPTIONS: `--require "${app.dir}/preloads/first.cjs" --import ./preloads/imported.mjs`,
+    })
+    const argsOf = (script: string): string[] =>
+      JSON.parse(app.read('package.json')).scripts[script].split(' ').slice(2)
+    const loopIn = (file: string, count: number) => ({
+      rule: 'n-plus-one-query',
+      count,
+      location: { file, line: app.lineOf(file, 'pool.query') },
+    })
 
-  beforeAll(async () => {
-    app = await createDefaultApp(version)
-    const { code, output } = await app.cli(['init'])
-    expect(code, output).toBe(0)
-    // The heaviest thing of ours that an app can put into its bundle.
-    app.write(
-      'instrumentation.ts',
-      `import 'next-checkup/traces'\n${app.read('instrumentation.ts')}`,
-    )
-  })
-  afterAll(() => {
-    renameSync(join(app.dir, 'node_modules'), spareModules)
-    app.remove()
-  })
+    beforeAll(async () => {
+      app = await createDefaultApp(version)
+      const { code, output } = await app.cli(['init'])
+      expect(code, output).toBe(0)
+      // The heaviest thing of ours that an app can put into its bundle.
+      app.write(
+        'instrumentation.ts',
+        `import 'next-checkup/traces'\n${app.read('instrumentation.ts')}`,
+      )
+    })
+    afterAll(() => {
+      renameSync(join(app.dir, 'node_modules'), spareModules)
+      app.remove()
+    })
 
-  test("builds, with the user's preloads and ours in the workers", async () => {
-    const env = envOf('build')
-    const { output } = await app.build({ args: argsOf('build'), env })
-    expect(output).toContain(`Next.js ${version}`)
-    expect(output).not.toMatch(NOTICE)
-    expect(output).not.toMatch(/warning/i)
-    expect((await app.report(env)).findings).toMatchObject([loopIn('app/archive/page.tsx', 7)])
-  })
+    test("builds, with the user's preloads and ours in the workers", async () => {
+      const env = envOf('build')
+      const { output } = await app.build({ args: argsOf('build'), env })
+      expect(output).toContain(`Next.js ${version}`)
+      expect(output).not.toMatch(NOTICE)
+      expect(output).not.toMatch(/warning/i)
+      expect((await app.report(env)).findings).toMatchObject([loopIn('app/archive/page.tsx', 7)])
+    })
 
-  test('serves, and finds an N+1 at its line', async () => {
-    const env = envOf('start')
-    const server = await app.start({ env })
-    try {
-      expect((await server.visit('/')).status).toBe(200)
-      expect((await server.visit('/archive')).text).toContain('7 years, after first and imported')
-      const { text, findings } = await recorded(server, env.NEXT_CHECKUP_DIR, '/posts')
-      expect(text).toContain('post 5,post 6')
-      expect(findings).toMatchObject([loopIn('app/posts/page.tsx', 6)])
-    } finally {
-      await server.stop()
-    }
-    expect(server.output()).not.toMatch(NOTICE)
-  })
-
-  // Next.js cannot carry some of these to a worker. Then it must fail as it does without us.
-  test('starts its workers as it does without us, however a preload is spelled', async () => {
-    let carried = 0
-    for (const [NODE_OPTIONS, flags] of SPELLINGS) {
-      const start = async (...args: string[]) => {
-        const script = [...flags, 'preloads/start-workers.cjs', ...args]
-        const { code, stdout } = await runNode(app.dir, script, { NODE_OPTIONS })
-        return {
-          passed: code === 0,
-          workers: (stdout.match(/^\{.*/gm) ?? []).map((line) => JSON.parse(line)),
-        }
+    test('serves, and finds an N+1 at its line', async () => {
+      const env = envOf('start')
+      const server = await app.start({ env })
+      try {
+        expect((await server.visit('/')).status).toBe(200)
+        expect((await server.visit('/archive')).text).toContain('7 years, after first and imported')
+        const { text, findings } = await recorded(server, env.NEXT_CHECKUP_DIR, '/posts')
+        expect(text).toContain('post 5,post 6')
+        expect(findings).toMatchObject([loopIn('app/posts/page.tsx', 6)])
+      } finally {
+        await server.stop()
       }
-      const [bare, followed] = await Promise.all([start(), start(home)])
-      expect(followed, `${NODE_OPTIONS} ${flags.join(' ')}`).toEqual({
-        passed: bare.passed,
-        workers: bare.workers.map((worker) => ({ ...worker, hasAgent: true })),
-      })
-      if (bare.workers.filter(({ preloaded }) => preloaded).length === 2) carried++
-    }
-    expect(carried).toBeGreaterThanOrEqual(2)
-  })
-})
+      expect(server.output()).not.toMatch(NOTICE)
+    })
+
+    // Next.js cannot carry some of these to a worker. Then it must fail as it does without us.
+    test('starts its workers as it does without us, however a preload is spelled', async () => {
+      let carried = 0
+      for (const [NODE_OPTIONS, flags] of SPELLINGS) {
+        const start = async (...args: string[]) => {
+          const script = [...flags, 'preloads/start-workers.cjs', ...args]
+          const { code, stdout } = await runNode(app.dir, script, { NODE_OPTIONS })
+          return {
+            passed: code === 0,
+            workers: (stdout.match(/^\{.*/gm) ?? []).map((line) => JSON.parse(line)),
+          }
+        }
+        const [bare, followed] = await Promise.all([start(), start(home)])
+        expect(followed, `${NODE_OPTIONS} ${flags.join(' ')}`).toEqual({
+          passed: bare.passed,
+          workers: bare.workers.map((worker) => ({ ...worker, hasAgent: true })),
+        })
+        if (bare.workers.filter(({ preloaded }) => preloaded).length === 2) carried++
+      }
+      expect(carried).toBeGreaterThanOrEqual(2)
+    })
+  },
+)

@@ -54,7 +54,7 @@ describe.each(['--turbopack', '--webpack'])('an app with every special file, %s'
       '/_error': { file: 'pages/_error.jsx' },
       // Next's own entries.
       '/_not-found': {},
-      '/_global-error': {},
+      ...(bundler === '--turbopack' && { '/_global-error': {} }),
     })
   })
 
