@@ -10,11 +10,14 @@ type Assets = ProxiedAssetsRecord['assets']
 /** Documents are left out: a proxy may well be what protects them. */
 const STATIC_FILE = /\.(css|m?js|png|jpe?g|gif|svg|webp|avif|ico|woff2?|ttf|otf)$/i
 
+/** The dev overlay's own fonts, and the one file that a browser asks for once. */
+const NOT_WORTH_AN_EDIT = /\/__nextjs|\/favicon\.ico$/
+
 function assetsOf(url: string): Assets | undefined {
   const [pathname = ''] = url.split('?', 1)
   if (pathname.includes('/_next/static/')) return '/_next/static'
   if (pathname.endsWith('/_next/image')) return '/_next/image'
-  return STATIC_FILE.test(pathname) ? 'public' : undefined
+  return STATIC_FILE.test(pathname) && !NOT_WORTH_AN_EDIT.test(pathname) ? 'public' : undefined
 }
 
 /** Tells of the 1st, 10th, 100th… static file of each kind that the proxy ran for and let through. */

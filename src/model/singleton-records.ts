@@ -53,6 +53,8 @@ export interface ConstructionRecord {
   route?: string
   /** The module keeps it on `globalThis`, but only outside production. */
   devOnlyGuard?: boolean
+  /** The constructor of another counted class makes it, so that class's line is the one to edit. */
+  isPart?: boolean
   /** Set for clients that hold connections. */
   connections?: Connections
 }
@@ -129,6 +131,7 @@ function mergeConstructions(records: ConstructionRecord[]): ConstructionRecord {
     cause: worstCause([floor, ...records.map((record) => record.cause)]),
     copies: most((record) => record.copies),
     leakingRequests: most((record) => record.leakingRequests),
+    isPart: records.some((record) => record.isPart) || undefined,
     route: records.findLast((record) => record.route)?.route,
   }
 }

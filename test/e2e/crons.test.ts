@@ -234,6 +234,8 @@ describe.each(['start', 'dev'] as const)('next %s', (mode) => {
   test('proxy-on-assets finds the files that the proxy lets through', async () => {
     await call('/private.svg')
     await call('/api/jobs/picture.png')
+    const font = await call('/__nextjs_font/geist-latin.woff2')
+    expect(font.status).toBe(mode === 'dev' ? 200 : 404)
     expect(await findings('proxy-on-assets')).toEqual([])
     await call('/logo.svg')
     await call(/\/_next\/static\/[^"]+\.js/.exec((await call('/rates')).text)![0])

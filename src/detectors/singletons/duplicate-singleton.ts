@@ -28,14 +28,14 @@ export const duplicateSingleton = defineRule({
   wrong: 'export const pool = new Pool()',
   right: "export const pool = singleton('pool', () => new Pool())",
   silentOn:
-    'One instance in each build worker, which is the floor; cheap values such as maps, URLs, errors and schemas; clients of different databases; and an instance that is replaced on purpose.',
+    'One instance in each build worker, which is the floor; cheap values such as maps, URLs, errors and schemas; clients of different databases; a client inside a class whose instance is reported itself; and an instance that is replaced on purpose.',
   defaults: { threshold: 2 },
   options: { threshold: numberIn(2) },
 
   *check(record, { threshold }) {
     const { name, constructions, perWorker, copies, connections } = record
     const how = whatHappened(record)
-    if (!how || copies < threshold) return
+    if (!how || copies < threshold || record.isPart) return
     const where =
       perWorker.length > 1 ? `${perWorker.length} workers, up to ${copies} in one` : 'one process'
     const details = [WHY[record.cause as keyof typeof WHY]]

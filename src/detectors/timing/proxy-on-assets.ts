@@ -9,7 +9,7 @@ export const proxyOnAssets = defineRule({
   wrong: "export const config = { matcher: '/((?!login).*)' }",
   right: "export const config = { matcher: '/((?!login|_next/static|_next/image).*)' }",
   silentOn:
-    'Files that the proxy refuses or rewrites, documents such as PDFs, and routes whose path only looks like a file.',
+    'Files that the proxy refuses or rewrites, documents such as PDFs, the favicon, the fonts of the dev overlay, and routes whose path only looks like a file.',
   defaults: {},
   options: {},
 

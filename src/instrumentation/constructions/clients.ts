@@ -93,3 +93,13 @@ export function whenClosed(value: unknown, closed: () => void): void {
     })
   }
 }
+
+/** The objects in an instance's own fields. No getter or proxy of the app's is run. */
+export function valuesHeldBy(instance: unknown): object[] {
+  const { types } = process.getBuiltinModule('node:util')
+  if (Object(instance) !== instance || types.isProxy(instance) || ArrayBuffer.isView(instance))
+    return []
+  return Object.values(Object.getOwnPropertyDescriptors(instance))
+    .map(({ value }) => value as object)
+    .filter((value) => Object(value) === value)
+}

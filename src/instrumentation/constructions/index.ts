@@ -15,7 +15,7 @@ import type { Locator } from '../locations/locator.js'
 import { observe } from '../observers.js'
 import type { LiveRequest } from '../request.js'
 import { liveScope } from '../scope.js'
-import { describeClient, whenClosed } from './clients.js'
+import { describeClient, valuesHeldBy, whenClosed } from './clients.js'
 import { layerOf } from './layers.js'
 import { watchPgPools } from './pg-pools.js'
 import { Tally, type Instance, type Seen } from './tally.js'
@@ -33,6 +33,7 @@ export function watchConstructions(app: App, locator: Locator, emit: Emit): void
   const unwritten = new Set<Tally>()
   const unsettled = new WeakMap<LiveRequest, (() => void)[]>()
   const claimed = new WeakSet<object>()
+  const madeByConstructors = new WeakMap<object, Tally>()
   let countsPrisma = false
 
   const revision = (): number => (app.phase === 'dev' ? lastEditOf(app.dir, app.distDir) : 0)
@@ -62,6 +63,11 @@ export function watchConstructions(app: App, locator: Locator, emit: Emit): void
     const { site, copy, layer, request } = seen
     const client = site.driver ? describeClient(site.driver, site.name, value) : undefined
     tally.connections = client?.connections
+    if (!client) {
+      for (const held of valuesHeldBy(value)) madeByConstructors.get(held)?.markAsPart()
+    } else if (seen.frames[0]?.isConstructor && Object(value) === value) {
+      madeByConstructors.set(value as object, tally)
+    }
     const database = client?.database ?? ''
     const instance: Instance = { copy, layer, at: now(), database, closed: false, overlapped }
     if (site.intent === 'call' || site.intent === 'racy')

@@ -54,6 +54,7 @@ export class Tally {
   pending = 0
   connections: Connections | undefined
   private reported = 0
+  private isPart = false
   private readonly perLayer: Record<string, number> = {}
   private readonly kept = new Map<string, Kept>()
   private readonly leaks = new Map<string, { requests: number; last: WeakRef<object> }>()
@@ -80,6 +81,11 @@ export class Tally {
     }
     this.site = site
     this.location = location
+  }
+
+  /** A class's constructor makes it, and that class's own constructions are counted. */
+  markAsPart(): void {
+    this.isPart = true
   }
 
   count(layer: string | undefined): void {
@@ -148,6 +154,7 @@ export class Tally {
       route: this.route,
       devOnlyGuard: this.site.guard === 'dev' || undefined,
       connections: this.connections,
+      isPart: this.isPart || undefined,
     }
   }
 }

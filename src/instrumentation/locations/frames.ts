@@ -5,6 +5,7 @@ export interface Frame {
   file: string
   line: number
   column: number
+  isConstructor?: boolean
 }
 
 const read = new WeakMap<Error, Frame[]>()
@@ -28,7 +29,8 @@ function toFrames(sites: NodeJS.CallSite[]): Frame[] {
     // Evaluated code, as in hot reloads, is known only by its `sourceURL`.
     const file = site.getScriptNameOrSourceURL()
     const line = site.getLineNumber()
-    if (file && line) frames.push({ file, line, column: site.getColumnNumber() ?? 1 })
+    const column = site.getColumnNumber() ?? 1
+    if (file && line) frames.push({ file, line, column, isConstructor: site.isConstructor() })
   }
   return frames
 }
