@@ -63,9 +63,11 @@ export function watchConstructions(app: App, locator: Locator, emit: Emit): void
     const { site, copy, layer, request } = seen
     const client = site.driver ? describeClient(site.driver, site.name, value) : undefined
     tally.connections = client?.connections
+    // The first frame may be that of the loader's counter.
+    const isInConstructor = seen.frames.slice(0, 2).some((frame) => frame.isConstructor)
     if (!client) {
       for (const held of valuesHeldBy(value)) madeByConstructors.get(held)?.markAsPart()
-    } else if (seen.frames[0]?.isConstructor && Object(value) === value) {
+    } else if (isInConstructor && Object(value) === value) {
       madeByConstructors.set(value as object, tally)
     }
     const database = client?.database ?? ''
