@@ -3,7 +3,7 @@ import { routeOfAppPath } from '../../../model/route-pattern.js'
 import type { SourceFile } from './source-file.js'
 
 const SPECIAL =
-  /^(page|route|layout|template|loading|error|global-error|not-found|global-not-found|default|forbidden|unauthorized|sitemap|robots|manifest|(opengraph|twitter)-image|(apple-)?icon)$/
+  /^(page|route|layout|template|loading|error|global-error|not-found|global-not-found|default|forbidden|unauthorized|sitemap|robots|manifest|((opengraph|twitter)-image|(apple-)?icon)\d?)$/
 
 /** A file that Next.js loads by its name. */
 export interface Entry {
