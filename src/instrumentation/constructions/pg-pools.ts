@@ -57,7 +57,7 @@ export function watchPgPools(
       else if (location && app.phase === 'dev' && isAtModuleLevel(app, location)) intent = 'once'
 
       // A copy of a module is known by where its code lies.
-      const place = JSON.stringify([frames[0], revision()])
+      const place = [frames[0]?.file, frames[0]?.line, frames[0]?.column, revision()].join()
       if (copies.size >= MAX_COPIES) copies.clear()
       if (intent === 'once' || !copies.has(place)) copies.set(place, {})
       return {

@@ -23,16 +23,35 @@ function parseFrames(stack: string): Frame[] {
   })
 }
 
+/**
+ * Its position is worked out only when it is read. For that V8 compiles the function again, and a
+ * bundled module is one function of perhaps several megabytes.
+ */
+class SiteFrame implements Frame {
+  constructor(
+    readonly file: string,
+    private readonly site: NodeJS.CallSite,
+  ) {}
+
+  get line(): number {
+    return this.site.getLineNumber() ?? 1
+  }
+
+  get column(): number {
+    return this.site.getColumnNumber() ?? 1
+  }
+
+  get isConstructor(): boolean {
+    return this.site.isConstructor()
+  }
+}
+
 function toFrames(sites: NodeJS.CallSite[]): Frame[] {
-  const frames: Frame[] = []
-  for (const site of sites) {
+  return sites.flatMap((site) => {
     // Evaluated code, as in hot reloads, is known only by its `sourceURL`.
     const file = site.getScriptNameOrSourceURL()
-    const line = site.getLineNumber()
-    const column = site.getColumnNumber() ?? 1
-    if (file && line) frames.push({ file, line, column, isConstructor: site.isConstructor() })
-  }
-  return frames
+    return file ? new SiteFrame(file, site) : []
+  })
 }
 
 /** V8 formats a stack when it is first read, so a formatter set now still gets the raw frames. */

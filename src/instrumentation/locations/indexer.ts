@@ -88,7 +88,8 @@ class SegmentFilter {
     const [first] = this.kept
     if (!first) return
     const ref = this.indexing.write(encodeSegments(this.kept))
-    this.index.blocks.push([first.line, first.column, ref])
+    const sources = new Set(this.kept.map(({ source }) => source))
+    this.index.blocks.push([first.line, first.column, ref, [...sources]])
     this.kept = []
   }
 }

@@ -1,5 +1,4 @@
 // The line index: what a finding needs of a chunk's source map, in blocks that are read one at a time.
-import type { Steps } from '../../model/steps.js'
 import { segmentAt, UNMAPPED, type Segment } from './mappings.js'
 import type { Import } from './source-traits.js'
 import type { Owner } from './sources.js'
@@ -19,8 +18,8 @@ export type Position = [line: number, column: number]
 /** The head of one chunk's index. Its segments are all of the app's lines, and one for each other source. */
 export interface ChunkIndex {
   sources: IndexedSource[]
-  /** In order, each with the place of its first segment. */
-  blocks: [...Position, Ref][]
+  /** In order, each with the place of its first segment and the sources of all. */
+  blocks: [...Position, Ref, sources: number[]][]
 }
 
 /** A list for each field, as differences from the segment before, which compress well. */
@@ -87,17 +86,16 @@ export class ChunkLines {
   }
 
   /** The sources that the generated code between two positions comes from. */
-  *sourcesBetween(from: Position, to: Position): Steps<IndexedSource[]> {
-    const { blocks, sources } = this.index
-    const found = new Set<number>()
-    for (const [, , ref] of blocks.slice(Math.max(0, this.blockAt(from)), this.blockAt(to) + 1)) {
+  sourcesBetween(from: Position, to: Position): IndexedSource[] {
+    const blocks = this.index.blocks.slice(Math.max(0, this.blockAt(from)), this.blockAt(to) + 1)
+    const found = new Set(blocks.slice(1, -1).flatMap(([, , , sources]) => sources))
+    for (const [, , ref] of [...blocks.slice(0, 1), ...blocks.slice(1).slice(-1)]) {
       for (const { line, column, source } of segmentsIn(this.store.read(ref))) {
         if (isAfter(line, column + 1, from) && !isAfter(line, column + 1, to)) found.add(source)
       }
-      yield
     }
     found.delete(UNMAPPED)
-    return Array.from(found, (source) => sources[source]!)
+    return Array.from(found, (source) => this.index.sources[source]!)
   }
 
   ownSources(): IndexedSource[] {

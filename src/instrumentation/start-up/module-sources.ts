@@ -7,48 +7,36 @@ import type { ChunkLines, IndexedSource, Position } from '../locations/line-inde
 
 /** A module is found in its chunk by this many characters of its start. */
 const START_LENGTH = 2000
-const NEWLINE = 10
 
 export interface ModuleSources {
   lines: ChunkLines
   sources: IndexedSource[]
 }
 
-/** Moves over UTF-8 text. Columns count UTF-16 units, as in a source map. */
-function advance(position: Position, bytes: Buffer, end: number): void {
-  let [line, column] = position
-  for (let index = 0; index < end; index++) {
-    const byte = bytes[index]!
-    if (byte === NEWLINE) {
-      line++
-      column = 0
-    } else if (byte < 0x80 || byte >= 0xc0) column += byte >= 0xf0 ? 2 : 1
+/** Where `text` ends, if it starts at the given position. */
+function endOf(text: string, [line, column]: Position): Position {
+  let lines = 0
+  let last = -1
+  for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1)) {
+    lines++
+    last = at
   }
-  position[0] = line
-  position[1] = column
+  return [line + lines, text.length - last - 1 + (lines === 0 ? column : 0)]
 }
 
 /** V8 does not tell where a function lies, so its text is looked for. */
 function* startOf(code: string, chunk: string): Steps<Position | undefined> {
   const start = Buffer.from(code.slice(0, START_LENGTH).replace(/[\ud800-\udbff]$/, ''))
-  const position: Position = [0, 0]
+  const decoder = new (process.getBuiltinModule('node:string_decoder').StringDecoder)()
+  let position: Position = [0, 0]
   for (const [piece] of piecesOf(chunk, [0, Infinity], start.length)) {
     const found = piece.indexOf(start)
-    advance(position, piece, found < 0 ? piece.length - start.length : found)
+    const passed = piece.subarray(0, found < 0 ? -start.length : found)
+    position = endOf(decoder.write(passed), position)
     if (found >= 0) return position
     yield
   }
   return undefined
-}
-
-function endOf(code: string, [line, column]: Position): Position {
-  let lines = 0
-  let last = -1
-  for (let at = code.indexOf('\n'); at >= 0; at = code.indexOf('\n', at + 1)) {
-    lines++
-    last = at
-  }
-  return [line + lines, code.length - last - 1 + (lines === 0 ? column : 0)]
 }
 
 /** Gives `undefined` where the chunk has no line index. */
@@ -61,5 +49,5 @@ export function* sourcesOfModule(
   if (!lines) return undefined
   const code = String(factory)
   const start = yield* startOf(code, chunk)
-  return { lines, sources: start ? yield* lines.sourcesBetween(start, endOf(code, start)) : [] }
+  return { lines, sources: start ? lines.sourcesBetween(start, endOf(code, start)) : [] }
 }
