@@ -103,18 +103,22 @@ function sqlAdvice(query: QueryGroup, library: Library, hasParent: boolean): str
   const { table, operation, varyingColumn } = query
   const phrases = PHRASES[library]
   const words = keywordsOf(query)
-  const isCut = /\b(LIMIT|FETCH)\b/.test(words)
+  const hasOffset = /\bOFFSET [$?:@]|\bLIMIT [^\s,)]+ ?,/.test(words)
+  // Prisma writes an offset, mostly of 0, into every SELECT.
+  const skips = hasOffset && library !== 'Prisma'
+  const isCut = skips || /\b(LIMIT|FETCH)\b/.test(words)
   const key = varyingColumn ?? 'the key'
   const sole = soleCondition(query)
   const inWords = (column: string): string =>
     `match ${column} against a list (${phrases.list}), and keep any other conditions`
-  const many = (sole && phrases.many(sole)) ?? inWords(key)
+  const quoted = sole && phrases.many(sole)
+  const many = quoted ?? inWords(key)
 
   if (table && (operation === 'INSERT' || operation === 'REPLACE'))
     return insertAdvice(query, library)
   if (table && operation === 'UPDATE' && !isCut) {
     // The column that varies may be one that it sets.
-    return `update ${table} once for all rows: ${inWords('the key')}. Where each row gets its own value, or a key comes up twice, join a list of values in one UPDATE.`
+    return `update ${table} once for all rows: ${quoted ?? inWords('the key')}. Where each row gets its own value, or a key comes up twice, join a list of values in one UPDATE.`
   }
   if (table && operation === 'DELETE' && !isCut)
     return `delete from ${table} once for all rows: ${many}.`
@@ -124,10 +128,17 @@ function sqlAdvice(query: QueryGroup, library: Library, hasParent: boolean): str
     const grouped = sole ? ` with ${phrases.group(sole)}` : `, and group by ${key} too`
     return `aggregate ${table} once for all rows: ${many}${grouped}. An item with no rows then has no result.`
   }
-  if (isCut && (query.ordered || query.rows > query.count)) {
-    return `load the first rows of ${table} for every parent at once (${phrases.join.replace('a JOIN', 'a LATERAL join')}), or number them with ROW_NUMBER(), partitioned by ${key}. Keep its conditions and its order.`
+  if (skips || (isCut && (query.ordered || query.rows > query.count))) {
+    const kept = skips
+      ? 'its conditions and its order, and apply its offset and any limit to each parent'
+      : 'its conditions and its order'
+    return `load the ${skips ? 'wanted' : 'first'} rows of ${table} for every parent at once (${phrases.join.replace('a JOIN', 'a LATERAL join')}), or number them with ROW_NUMBER(), partitioned by ${key}. Keep ${kept}.`
   }
-  const all = `once for all rows: ${many}${isCut ? ', with no limit on the whole' : ''}.`
+  const order = query.ordered ? ', in the same order' : ''
+  // Only `findUnique`, which has no `skip`, adds `AND 1=1`.
+  const skip =
+    hasOffset && !words.includes('AND ?=?') ? " Apply any `skip` to each item's rows." : ''
+  const all = `once for all rows: ${many}${isCut ? ', with no limit on the whole' : order}.${skip}`
   return `load ${table} ${hasParent ? `with that query (${phrases.join}), or ` : ''}${all}`
 }
 

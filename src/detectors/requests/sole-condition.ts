@@ -2,9 +2,12 @@ import type { QueryGroup } from '../../model/request.js'
 
 const NAME = '(?:\\w+|"\\w+"|`\\w+`)'
 const VALUE = '(?:\\$\\d+|\\?)'
+const REFERENCE = `(?:${NAME}\\.){0,2}${NAME}`
+const SORT_KEY = `${REFERENCE}(?: ASC| DESC)?(?: NULLS \\w+)?`
+const ORDER = ` ORDER BY ${SORT_KEY}(?:, ?${SORT_KEY})*`
 /** Prisma puts its condition in brackets, and may add `AND 1=1` and an offset. */
 const SOLE_CONDITION = new RegExp(
-  `\\bWHERE \\(?((?:${NAME}\\.){0,2}${NAME}) ?= ?(${VALUE})(?: AND \\?=\\?)?\\)?(?: LIMIT ${VALUE})?(?: OFFSET ${VALUE})?;?$`,
+  `\\bWHERE \\(?(${REFERENCE}) ?= ?(${VALUE})(?: AND \\?=\\?)?\\)?(?:${ORDER})?(?: LIMIT ${VALUE})?(?: OFFSET ${VALUE})?(?: RETURNING [^()]+)?;?$`,
   'i',
 )
 
@@ -26,6 +29,10 @@ export function soleCondition({ text, varyingColumn }: QueryGroup): Condition | 
   if (!reference || !value || /.\bSELECT\b/i.test(flat)) return undefined
   const column = reference.split('.').at(-1)!.replace(/["`]/g, '')
   if (column.toLowerCase() !== varyingColumn?.toLowerCase()) return undefined
-  if (value !== '?') return { reference, column, parameter: value }
+  if (value !== '?') {
+    // A list cannot stand where the statement uses the same value again.
+    const uses = flat.match(/\$\d+/g)!.filter((parameter) => parameter === value)
+    return uses.length === 1 ? { reference, column, parameter: value } : undefined
+  }
   return flat.includes('$') ? undefined : { reference, column, parameter: '$1' }
 }
