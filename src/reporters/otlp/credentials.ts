@@ -4,6 +4,10 @@ import { endpointIn, generalVariable, ownVariable, SIGNALS, type Signal } from '
 
 const TLS_VARIABLES = { ca: 'CERTIFICATE', cert: 'CLIENT_CERTIFICATE', key: 'CLIENT_KEY' }
 
+/** Vendors' headers for a key. Honeycomb's and Uptrace's do not say that they are one. */
+const CREDENTIAL =
+  /auth|(api|access|license|ingest(ion)?).?key|(^|[-_])key$|token|secret|password|honeycomb-team|dsn$/i
+
 type Given = { headers?: Record<string, string> } & {
   [Key in 'endpoint' | `${Signal}Endpoint`]?: string
 }
@@ -62,8 +66,10 @@ export function credentialsFor(
     })
 
   // An endpoint in the code with its key in the environment is a usual way to keep a secret. But
-  // where the option has headers too, the variables are likely those of the app's tracer.
-  const headers = variablesFor('HEADERS', envNamesNone && !options.headers).flatMap((variable) =>
+  // where the option has a key of its own, the variables are likely those of the app's tracer.
+  const names = options.headers && Object.keys(options.headers)
+  const isSelfSufficient = names?.length === 0 || names?.some((name) => CREDENTIAL.test(name))
+  const headers = variablesFor('HEADERS', envNamesNone && !isSelfSufficient).flatMap((variable) =>
     headersIn(env[variable]!, () =>
       complain(`${variable} must list percent-encoded name=value pairs. One entry is ignored.`),
     ),

@@ -26,8 +26,9 @@ export type Outcome =
 
 export type Send<Item> = (items: Item[], onSlow: () => void) => Promise<Outcome>
 
-const LOSSES: Record<Signal, string> = {
-  metrics: 'Its counts go into the next export.',
+/** How a collector says that it does not take a signal at all. */
+const UNSUPPORTED = [404, 405, 501]
+const TURNING_OFF: Partial<Record<Signal, string>> = {
   logs: 'If it takes no logs, set OTEL_LOGS_EXPORTER=none.',
   traces: 'If it takes no traces, leave out `traces: true`.',
 }
@@ -53,6 +54,14 @@ function retryAfterMsOf(header = ''): number {
     ? Number(header) * 1000
     : Date.parse(header) - epochOf(now())
   return ms > 0 ? Math.min(ms, MAX_RETRY_AFTER_MS) : 0
+}
+
+function adviceFor(signal: Signal, status = 0): string | undefined {
+  if (status >= 300 && status < 400) return 'Redirects are not followed: give the final URL.'
+  if (status === 401 || status === 403)
+    return 'Check the key in otlp.headers or OTEL_EXPORTER_OTLP_HEADERS.'
+  if (UNSUPPORTED.includes(status)) return TURNING_OFF[signal]
+  return status ? 'Its own log may say why.' : undefined
 }
 
 export function createSender<Item>(
@@ -88,9 +97,12 @@ export function createSender<Item>(
 
   function refused(cause: string, status?: number): Outcome {
     const lead = signal === 'metrics' ? 'The' : `Some ${UNITS[signal]} are dropped, because the`
-    const isRedirect = status !== undefined && status >= 300 && status < 400
-    const advice = isRedirect ? 'Redirects are not followed: give the final URL.' : LOSSES[signal]
-    notice(`${lead} ${collector} did not take ${signal}: ${cause}.${withheld} ${advice}`)
+    const sentences = [
+      `${lead} ${collector} did not take ${signal}: ${cause}.${withheld}`,
+      adviceFor(signal, status),
+      signal === 'metrics' && 'Its counts go into the next export.',
+    ]
+    notice(sentences.filter(Boolean).join(' '))
     return { is: 'refused', status }
   }
 

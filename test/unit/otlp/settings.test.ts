@@ -69,12 +69,46 @@ describe('headers', () => {
 
   test.each([
     [undefined, fromEnv],
-    [{ 'x-option': 'd' }, { metrics: 'x-option=d', logs: 'x-option=d' }],
+    [
+      { 'x-option': 'd' },
+      { metrics: 'x-env=a b x-option=d', logs: 'x-env=a b x-logs=c== x-option=d' },
+    ],
   ])('of an environment with no endpoint, beside the option %j', async (given, expected) => {
     const one = await collector()
     await exportOnce({ endpoint: one.url, headers: given }, headers)
     expect(keysAt(one)).toEqual(expected)
   })
+
+  test.each([
+    undefined,
+    'Authorization',
+    'api-key',
+    'DD-API-KEY',
+    'X-SF-Token',
+    'x-honeycomb-team',
+  ])(
+    'of an environment with no endpoint are withheld beside {} or a credential (%s)',
+    async (name) => {
+      const one = await collector()
+      one.answerWith(401)
+      const given = name ? { [name]: 'd' } : {}
+      const { notices } = await exportOnce({ endpoint: one.url, headers: given }, headers)
+      expect(JSON.stringify(keysAt(one))).not.toMatch(/x-env|x-logs/)
+      expect(notices[0]).toContain(`is not given ${O}HEADERS`)
+    },
+  )
+
+  test.each([400, 401, 403, 404, 405, 500, 501])(
+    'are blamed for a %i only if it is about them',
+    async (status) => {
+      const one = await collector()
+      one.answerWith(status)
+      const { notices } = await exportOnce({ logsEndpoint: `${one.url}/logs` })
+      expect(notices).toEqual([expect.stringContaining(`did not take logs: it answered ${status}`)])
+      expect(notices[0]!.includes('otlp.headers')).toBe([401, 403].includes(status))
+      expect(notices[0]!.includes('OTEL_LOGS_EXPORTER=none')).toBe([404, 405, 501].includes(status))
+    },
+  )
 
   test('do not follow a redirect', async () => {
     const [first, second] = [await collector(), await collector()]
