@@ -11,9 +11,9 @@ export function createConsoleReporter(
   const paint = paintFor(stream)
   return {
     name: 'The console',
-    receive(_record, findings) {
+    receive(record, findings) {
       for (const finding of findings) {
-        if (finding.occurrences > 1 && !isEvent(finding)) continue
+        if (finding.occurrences > 1 && !isEvent(finding, record)) continue
         const sourceOf = quotableFiles(app.dir, { unmasked: app.phase === 'dev' })
         const source = sourceOf(finding.location?.file)
         stream.write(`\n${renderFinding(finding, paint, source)}\n`)

@@ -37,9 +37,9 @@ export function createLogReporter(own?: Logger): LogReporter {
 
   return {
     name: own ? 'The logger option' : 'The JSON log',
-    receive(_record, findings) {
+    receive(record, findings) {
       for (const { message, ...fields } of findings) {
-        if (isLogged(fields)) log(fields.severity, fields, message)
+        if (isLogged(fields, record)) log(fields.severity, fields, message)
       }
     },
     warn: (text) => log('warn', { notice: true }, text),

@@ -1,3 +1,4 @@
+import { isDoubtfulFailure } from '../model/cron-status.js'
 import { isPowerOfTen, type Finding } from '../model/finding.js'
 import type { CheckupRecord } from '../model/record.js'
 
@@ -21,11 +22,14 @@ export interface Reporter {
 }
 
 /** A finding about a cron run is news each time: that run's work is late, undone or done twice. */
-export function isEvent({ rule }: Pick<Finding, 'rule'>): boolean {
-  return rule.startsWith('cron-')
+export function isEvent({ rule }: Pick<Finding, 'rule'>, record: CheckupRecord): boolean {
+  return rule.startsWith('cron-') && !isDoubtfulFailure(record)
 }
 
 /** Logs take every event, and any other finding at its 1st, 10th, 100th… sighting. */
-export function isLogged(finding: Pick<Finding, 'rule' | 'occurrences'>): boolean {
-  return isEvent(finding) || isPowerOfTen(finding.occurrences)
+export function isLogged(
+  finding: Pick<Finding, 'rule' | 'occurrences'>,
+  record: CheckupRecord,
+): boolean {
+  return isEvent(finding, record) || isPowerOfTen(finding.occurrences)
 }

@@ -1,4 +1,5 @@
 // Turns records into metrics.
+import { isDoubtfulFailure } from '../../model/cron-status.js'
 import type { Finding } from '../../model/finding.js'
 import type { PoolUse } from '../../model/pool-use.js'
 import type { CheckupRecord } from '../../model/record.js'
@@ -37,7 +38,8 @@ export class Measurements {
     else if (record.type === 'construction')
       metrics.constructions.add([record.name, record.location?.file ?? ''], record.added)
     else if (record.type === 'cold-start') this.takeColdStart(record)
-    else if ('job' in record) this.takeCron(record)
+    else if ('job' in record)
+      this.takeCron(isDoubtfulFailure(record) ? { ...record, type: 'cron-refused' } : record)
   }
 
   private takeRequest(request: RequestRecord): void {

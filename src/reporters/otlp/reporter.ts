@@ -88,7 +88,7 @@ export function createOtlpReporter(
       hasRecords = true
       let isRare = record.type !== 'request'
       for (const finding of findings) {
-        if (!isLogged(finding) || !logs) continue
+        if (!isLogged(finding, record) || !logs) continue
         isRare = true
         const spanId = record.type === 'request' ? record.spanId : undefined
         waiting.push([{ finding, at: epochOf(now()), spanId }])
