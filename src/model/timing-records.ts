@@ -168,7 +168,7 @@ export interface CronEndRecord extends CronRun, CronUsage {
   prices?: Partial<Prices>
 }
 
-/** Takes back a `cron-start`: it was no run, for the app answered 401 or 403, or a stranger a 4xx. */
+/** Takes back a `cron-start`: it was no run, for the app turned a stranger away. */
 export interface CronRefusedRecord extends Pick<CronRun, 'run' | 'route' | 'job'> {
   type: 'cron-refused'
 }

@@ -10,7 +10,12 @@ const MANY_RUNS_A_MONTH = 10_000
 export const QUEUE_ADVICE =
   'move the work to a queue with a dedicated worker, or a durable object, and let the schedule only start it.'
 
+const DENIED =
+  "the request had the right CRON_SECRET, so mend the check that turned it away: let the job's path through the proxy, and compare Authorization with `Bearer` followed by the secret."
+
 const BY_STATUS: Record<number, string> = {
+  401: DENIED,
+  403: DENIED,
   404: "make the job's path match a route of this deployment (mind `basePath`). If the route answers 404 when there is nothing to do, answer 204.",
   405: "export a handler for the method that the scheduler uses. Vercel's crons send GET; its schedules and QStash send POST unless told otherwise.",
   409: 'if this means that an earlier run is still going, schedule the job less often, or answer 204 where skipping a run is fine.',

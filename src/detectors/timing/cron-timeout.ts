@@ -27,7 +27,7 @@ export async function GET() {
   for (const id of await reportIds()) await queue.send('rebuild', { id })
   return new Response('queued')
 }`,
-  silentOn: 'A run that is still going, and a request that was answered with 401 or 403.',
+  silentOn: 'A run that is still going, and a request that was refused, and so was no run.',
   defaults: {},
   options: {},
 

@@ -16,6 +16,8 @@ export interface Job {
   /** Listed in Vercel's config. */
   onVercel: boolean
   options?: JobOptions
+  /** The request carries `CRON_SECRET`, which no stranger can send. */
+  hasSecret: boolean
   /** Whether a 4xx says more of this request than of the job: its scheduler would not have sent it. */
   isStranger(status: number): boolean
 }
@@ -36,13 +38,18 @@ function isFromScheduler(headers: IncomingHttpHeaders): boolean {
   )
 }
 
+function hasSecret({ authorization }: IncomingHttpHeaders): boolean {
+  const { CRON_SECRET } = process.env
+  return Boolean(CRON_SECRET) && authorization === `Bearer ${CRON_SECRET}`
+}
+
 /** Elsewhere than on Vercel, something else calls the jobs of its config, with headers of its own. */
 function fitsVercelJob({ method, headers }: IncomingMessage, job: ScheduledJob): boolean {
   const { CRON_SECRET, VERCEL } = process.env
   if (method !== job.method) return false
   const getsSecret = CRON_SECRET && job.at[0] === 'crons'
   if (!isFromVercel(headers)) return !VERCEL && (!getsSecret || Boolean(headers.authorization))
-  return !getsSecret || headers.authorization === `Bearer ${CRON_SECRET}`
+  return !getsSecret || hasSecret(headers)
 }
 
 /** With no method listed, a 405 is likely a crawler's, unless the caller says who it is. */
@@ -96,6 +103,7 @@ export function createJobFinder(
       schedules: [...new Set(schedules)],
       onVercel: jobs.length > 0,
       options,
+      hasSecret: hasSecret(incoming!.headers),
       isStranger,
     }
   }

@@ -46,7 +46,7 @@ interface LiveRun {
 }
 
 function isRefusal(status: number, job: Job): boolean {
-  if (status === 401 || status === 403) return true
+  if ((status === 401 || status === 403) && !job.hasSecret) return true
   return status >= 400 && status < 500 && job.isStranger(status)
 }
 
@@ -81,7 +81,7 @@ export function watchCrons(settings: CronSettings): void {
       schedules: job.schedules.length > 0 ? job.schedules : undefined,
       ...limitsOf(request, job),
       parameterised: url.includes('?') || job.name.includes('[') || undefined,
-      isUnlisted: !(job.onVercel || job.options) || undefined,
+      isUnlisted: !(job.onVercel || job.options || job.hasSecret) || undefined,
       inDev: app.phase === 'dev' || undefined,
     }
     const live: LiveRun = {
