@@ -6,6 +6,7 @@ import { plural, printable } from '../model/text.js'
 import { accept, compare, type Results } from './baseline/compare.js'
 import { EMPTY_BASELINE, formatBaseline, parseBaseline } from './baseline/format.js'
 import type { SectionName } from './baseline/format.js'
+import { firstRules, isOfNewerRule } from './baseline/known-rules.js'
 import { InputError, type Shell } from './command.js'
 import { EMPTY_FILE, lineEndingOf, readTextFile, writeTextFile } from './text-file.js'
 
@@ -24,8 +25,10 @@ export interface BaselineFlags {
 }
 
 export interface BaselineOutcome {
-  /** What to print and to take the exit code from. */
+  /** What to print. */
   findings: Finding[]
+  /** Those of them to take the exit code from. */
+  failing: Finding[]
   /** How many findings the baseline hid. */
   known: number
 }
@@ -44,7 +47,7 @@ export function applyBaseline(
   shell: Pick<Shell, 'cwd' | 'err'>,
 ): BaselineOutcome {
   const name = baselineName(flags)
-  if (name === undefined) return { findings: current.findings, known: 0 }
+  if (name === undefined) return { findings: current.findings, failing: current.findings, known: 0 }
   const path = resolve(shell.cwd, name)
   const note = (text: string): void => shell.err(`Baseline ${printable(name)}: ${text}.\n`)
   const file = readTextFile(path)
@@ -60,7 +63,7 @@ export function applyBaseline(
     const { gone, unvisited } = compare(baseline[section] ?? accepted, current)
     const dropped = gone + unvisited > 0 ? `; dropped ${tally(gone, unvisited)} not seen now` : ''
     note(`accepted ${tally(current.findings.length, accepted.routes?.length ?? 0)}${dropped}`)
-    return { findings: [], known: current.findings.length }
+    return { findings: [], failing: [], known: current.findings.length }
   }
 
   const hint = `Run ${section} once with --update-baseline to write it.`
@@ -70,9 +73,17 @@ export function applyBaseline(
 
   const { findings, known, gone, unvisited } = compare(accepted, current)
   note(`${findings.length} new, ${known} known`)
+  const knownRules = accepted.rules ?? firstRules(section)
+  const newer = findings.filter((found) => isOfNewerRule(found, knownRules, current.rules ?? []))
+  if (newer.length > 0) {
+    const ids = [...new Set(newer.map(({ rule }) => rule))].join(', ')
+    note(
+      `${plural(newer.length, 'finding')} cannot fail until --update-baseline, because these rules are new or stricter since it was written: ${ids}`,
+    )
+  }
   if (gone > 0) note(`${plural(gone, 'finding')} did not come up; --update-baseline drops them`)
   if (unvisited > 0) note(`${plural(unvisited, 'route')} had no request and went unchecked`)
-  return { findings, known }
+  return { findings, failing: findings.filter((found) => !newer.includes(found)), known }
 }
 
 function baselineName(flags: BaselineFlags): string | undefined {

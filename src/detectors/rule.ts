@@ -7,7 +7,7 @@ import type { CallSite } from '../model/request.js'
 /** A finding before its call site is read. The route defaults to the record's. */
 export interface Sighting extends Pick<
   Finding,
-  'message' | 'subject' | 'count' | 'details' | 'route' | 'location'
+  'message' | 'subject' | 'count' | 'details' | 'route' | 'location' | 'revision'
 > {
   callSite?: CallSite
   /** True, but little can be done about it: it is `info`, unless the user chose a severity. */

@@ -4,6 +4,11 @@ import type { Severity } from './finding.js'
 export interface Explanation {
   id: string
   severity: Severity
+  /**
+   * Raise it when the rule comes to find more, and give it to the sightings that are new, so that
+   * they fail no older baseline. Default: 1.
+   */
+  revision?: number
   /** When it fires, in one sentence. */
   finds: string
   /** Why that matters. */

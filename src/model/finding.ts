@@ -31,6 +31,8 @@ export interface Finding {
   details?: string[]
   /** The trace of the request that showed it, when the app traces. */
   traceId?: string
+  /** The first revision of its rule that finds it. Default: 1. */
+  revision?: number
 }
 
 export function isAtLeast(severity: Severity, floor: Severity): boolean {

@@ -23,6 +23,8 @@ export interface Connections {
   max?: number
   /** Equal for clients of one server. It is a short hash, not an address. */
   server?: string
+  /** The pool is that of Prisma's own engine, not an adapter's. */
+  isEngine?: boolean
 }
 
 /**

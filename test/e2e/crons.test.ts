@@ -1,11 +1,14 @@
+import { writeFileSync } from 'node:fs'
 import { createServer } from 'node:http'
 import type { AddressInfo } from 'node:net'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { until } from '../../scripts/processes.js'
+import * as reportCommand from '../../src/cli/commands/report.js'
 import { createApp, type Server } from '../harness/app.js'
 import { startDatabase, type Database } from '../harness/database.js'
+import { folderWith } from '../harness/folder.js'
 import { entriesIn, recorded } from '../harness/journal.js'
 
 const app = createApp('crons')
@@ -155,13 +158,15 @@ describe.each(['start', 'dev'] as const)('next %s', (mode) => {
       await call('/api/all/declined', { ...SCHEDULER, authorization: 'Bearer guess', status: 404 }),
       await call('/api/all/declined', { status: 404 }),
       await call('/api/all/unlisted', { ...SCHEDULER, status: 404 }),
+      await call('/api/all/declined', { ...SCHEDULER, authorization: 'Bearer guess', status: 401 }),
+      await call('/api/all/declined', { ...SCHEDULER, status: 403 }),
     ]
-    expect(answers.map(({ status }) => status)).toEqual([405, 400, 405, 404, 404, 404])
+    expect(answers.map(({ status }) => status)).toEqual([405, 400, 405, 404, 404, 404, 401, 403])
     expect(await runs()).toEqual(before)
   })
 
   test('a run that gets a 4xx has failed, and each one is printed', async () => {
-    const statuses = [400, 404, 405, 409, 422, 429]
+    const statuses = [400, 401, 403, 404, 405, 409, 422, 429]
     for (const status of statuses) await call('/api/all/declined', { ...VERCEL, status })
     await call('/api/gone', VERCEL)
     await call('/api/listed', { authorization: 'Bearer own' }, 'POST')
@@ -181,6 +186,24 @@ describe.each(['start', 'dev'] as const)('next %s', (mode) => {
     expect(failure('/api/left')).toMatchObject({ severity: 'info' })
     for (const status of statuses)
       await server.printed(`/api/all/declined was answered with ${status}`)
+  })
+
+  test("a 4xx does not fail the first release's baseline, and a 500 does", async () => {
+    const folder = folderWith({})
+    const args = ['--journal', journal, '--baseline', 'known.json']
+    folder.run(reportCommand, ...args, '--update-baseline')
+    const stored = JSON.parse(folder.read('known.json'))
+    const codeWithout = (job: string, rules?: object) => {
+      const findings = stored.report.findings.filter(
+        ({ rule, subject }: any) => rule !== 'cron-failed' || subject !== job,
+      )
+      const report = { ...stored.report, findings, rules }
+      writeFileSync(join(folder.dir, 'known.json'), JSON.stringify({ ...stored, report }))
+      return folder.run(reportCommand, ...args).code
+    }
+    expect(codeWithout('/api/all/declined')).toBe(0)
+    expect(codeWithout('/api/all/declined', stored.report.rules)).toBe(1)
+    expect(codeWithout('/api/listed')).toBe(1)
   })
 
   test('a job is blamed for its own loops, not for those of other requests to its route', async () => {

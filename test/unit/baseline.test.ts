@@ -6,6 +6,8 @@ import fc from 'fast-check'
 import { afterEach, beforeEach, describe, expect, test } from 'vitest'
 import { applyBaseline, BASELINE_FLAGS, failOnFor } from '../../src/cli/baseline.js'
 import { InputError, parseFlags } from '../../src/cli/command.js'
+import { summarise } from '../../src/cli/report/summary.js'
+import { runtimeRules } from '../../src/detectors/index.js'
 
 // Frozen: users have committed files like this one, and every release must read them.
 const VERSION_1 = readFileSync(join(import.meta.dirname, 'baseline/version-1.json'), 'utf8')
@@ -46,7 +48,11 @@ afterEach(() => rmSync(cwd, { recursive: true }))
 
 describe('flags', () => {
   test('without a baseline every finding is new and nothing is said', () => {
-    expect(applyBaseline({}, 'scan', SCAN, shell())).toEqual({ findings: SCAN.findings, known: 0 })
+    expect(applyBaseline({}, 'scan', SCAN, shell())).toEqual({
+      findings: SCAN.findings,
+      failing: SCAN.findings,
+      known: 0,
+    })
     expect(notes).toBe('')
   })
 
@@ -68,14 +74,18 @@ describe('comparing', () => {
 
   test('findings stay known when lines and measurements move', () => {
     const moved = [loop(30), { ...loop(90), message: 'Other words', count: 7 }]
-    expect(check('scan', { findings: moved })).toEqual({ findings: [], known: 2 })
+    expect(check('scan', { findings: moved })).toEqual({ findings: [], failing: [], known: 2 })
     expect(notes).toContain('0 new, 2 known')
     expect(notes).toContain('1 finding did not come up')
   })
 
   test('another file, subject, rule or route is new', () => {
     const fresh = [loop(3, 'lib/other.ts'), loop(3, undefined, 'db.x'), finding('image-config')]
-    expect(check('scan', { findings: [...fresh, loop(3)] })).toEqual({ findings: fresh, known: 1 })
+    expect(check('scan', { findings: [...fresh, loop(3)] })).toEqual({
+      findings: fresh,
+      failing: fresh,
+      known: 1,
+    })
     const elsewhere = { ...nPlusOne, route: '/admin' }
     expect(check('report', { findings: [nPlusOne, elsewhere] }).findings).toEqual([elsewhere])
   })
@@ -112,13 +122,13 @@ describe('comparing', () => {
     ['UTF-16BE without a BOM', Buffer.from(VERSION_1, 'utf16le').swap16()],
   ])('reads a file with %s', (_, bytes) => {
     write(bytes)
-    expect(check('scan', SCAN)).toEqual({ findings: [], known: 3 })
+    expect(check('scan', SCAN)).toEqual({ findings: [], failing: [], known: 3 })
   })
 })
 
 describe('updating', () => {
   test('writes version 1, whichever section comes first', () => {
-    expect(update('scan', SCAN)).toEqual({ findings: [], known: 3 })
+    expect(update('scan', SCAN)).toEqual({ findings: [], failing: [], known: 3 })
     update('report', REPORT)
     expect(read()).toBe(VERSION_1)
     expect(readdirSync(cwd)).toEqual(['known.json'])
@@ -155,7 +165,11 @@ describe('updating', () => {
       update('scan', { findings: places.map((place) => loop(...place)) })
       const first = read()
       const moved = places.map(([line, ...rest]) => loop(99 - line, ...rest)).reverse()
-      expect(check('scan', { findings: moved })).toEqual({ findings: [], known: places.length })
+      expect(check('scan', { findings: moved })).toEqual({
+        findings: [],
+        failing: [],
+        known: places.length,
+      })
       rmSync(join(cwd, 'known.json'))
       update('scan', { findings: moved })
       expect(read()).toBe(first)
@@ -187,6 +201,7 @@ describe('bad files', () => {
     ['"version" must be 1', VERSION_1.replace('"version": 1', '"version": "1"')],
     ['scan.findings[1].count must be', VERSION_1.replace('"count": 2', '"count": -2')],
     ['report.routes[1].maxQueries must be', VERSION_1.replace('21', '"21"')],
+    ['scan.rules must be', VERSION_1.replace('"scan": {', '"scan": { "rules": [],')],
     ['report.findings must be an array', VERSION_1.replace('"findings"', '"finding"')],
   ])('%s: refused, and left as it is', (cause, text) => {
     write(text)
@@ -205,6 +220,84 @@ test('an entry from before its finding had a line still covers it, and no other 
   const today = [cold('/sheet', 'lib/download.js'), cold('/other', 'lib/download.js')]
   expect(check('report', { findings: today, routes: [] })).toEqual({
     findings: [today[1]],
+    failing: [today[1]],
     known: 1,
+  })
+})
+
+describe('after an upgrade', () => {
+  const rules = [{ id: 'query-in-loop', revision: 2 }, { id: 'added-later' }]
+  const stricter = { ...loop(1, 'lib/a.ts'), revision: 2 }
+  const [added, old] = [finding('added-later'), loop(1, 'lib/b.ts')]
+  const findings = [stricter, added, old]
+
+  test.each([
+    ['records no rules', () => write(VERSION_1)],
+    [
+      'records older ones',
+      () => update('scan', { findings: [], rules: [{ id: 'query-in-loop' }] }),
+    ],
+  ])('newer rules are shown, and fail only once a baseline that %s is updated', (_, prepare) => {
+    prepare()
+    expect(check('scan', { findings, rules })).toMatchObject({ findings, failing: [old] })
+    expect(notes).toMatch(/2 findings cannot fail.*: query-in-loop, added-later/)
+    update('scan', { findings: [], rules })
+    expect(JSON.parse(read())).toMatchObject({
+      version: 1,
+      scan: { rules: { 'added-later': 1, 'query-in-loop': 2 } },
+    })
+    expect(check('scan', { findings, rules }).failing).toEqual(findings)
+  })
+
+  /** What the real rules find, and whether it fails the baseline of the first release. */
+  function verdicts(...records) {
+    const entries = records.map((record) => ({
+      at: 1,
+      writer: { id: 'w' },
+      record: { type: 'other' },
+      findings: runtimeRules
+        .filter(({ id }) => id === (record.pools ? 'connection-capacity' : 'cron-failed'))
+        .flatMap((rule: any) =>
+          [...rule.check(record, rule.defaults)].map((found) => finding(rule.id, found)),
+        ),
+    }))
+    write(VERSION_1)
+    const results = { findings: summarise(entries as any, 2).findings, rules: runtimeRules }
+    const { findings, failing } = check('report', results)
+    return findings.map((found) => failing.includes(found))
+  }
+
+  test.each([
+    [[401], false],
+    [[404, 409, 429], false],
+    [[500], true],
+    [[302], true],
+    [[500, 404], true],
+    [[404, 500], true],
+  ])('a job that answers %j fails: %s', (statuses, fails) => {
+    const runs = statuses.map((status) => ({ job: '/j', outcome: 'failed', status, durationMs: 1 }))
+    expect(verdicts(...runs)).toEqual([fails])
+  })
+
+  const pool = (max, constructions, more = {}) => ({
+    name: 'Pool',
+    server: 'a',
+    workers: 1,
+    max,
+    constructions,
+    ...more,
+  })
+  const engine = { name: 'PrismaClient', isEngine: true }
+  test.each([
+    ['an engine, above 10 only', [pool(33, 4, engine)], false],
+    ['an engine, at 10 too', [pool(33, 11, engine)], true],
+    [
+      'an engine and a pool, on what is now known as one server',
+      [pool(10, 4, engine), pool(20, 4)],
+      false,
+    ],
+    ['an adapter', [pool(33, 4, { name: 'PrismaClient' })], true],
+  ])('too many connections through %s', (_, pools, fails) => {
+    expect(verdicts({ pools })).toEqual([fails])
   })
 })

@@ -2,11 +2,14 @@ import { identityOf, type Finding } from '../../model/finding.js'
 import { plural } from '../../model/text.js'
 import { isEarlierFormOf } from './earlier-subjects.js'
 import { entryFor, identityOfEntry, type KnownFinding, type Section } from './format.js'
+import { revisionsOf, type Rules } from './known-rules.js'
 
 /** What `report` or `scan` found. */
 export interface Results {
   findings: Finding[]
   routes?: { route: string; requests?: number; queries: { max: number } }[]
+  /** The rules that the command has. */
+  rules?: Rules
 }
 
 export interface Comparison {
@@ -67,6 +70,7 @@ export function accept(current: Results, previous: Section | undefined): Section
     ...previous,
     findings: sortBy(findings, placeOf),
     routes: current.routes && sortBy(routes, ({ route }) => route),
+    rules: current.rules && revisionsOf(current.rules),
   }
 }
 

@@ -23,9 +23,13 @@ export interface KnownRoute {
   maxQueries: number
 }
 
+/** The revision of each rule, by its id. */
+export type KnownRules = Record<string, number>
+
 export interface Section {
   findings: KnownFinding[]
   routes?: KnownRoute[]
+  rules?: KnownRules
 }
 
 export type Baseline = { format: string; version: number } & { [Name in SectionName]?: Section }
@@ -95,6 +99,9 @@ const LISTS: Record<string, Record<string, Field>> = {
 
 function faultIn(section: unknown, name: string): string | undefined {
   if (!isObject(section)) return `"${name}" must be an object`
+  const { rules = {} } = section
+  if (!isObject(rules) || !Object.values(rules).every(isCount))
+    return `${name}.rules must be an object of whole numbers`
   for (const [list, fields] of Object.entries(LISTS)) {
     const entries = section[list]
     if (list === 'routes' && entries === undefined) continue

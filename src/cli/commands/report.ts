@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs'
 import { resolve } from 'node:path'
+import { runtimeRules } from '../../detectors/index.js'
 import type { Finding } from '../../model/finding.js'
 import { printable } from '../../model/text.js'
 import { quotableFiles } from '../../quoting/quote.js'
@@ -98,7 +99,9 @@ export function run(args: string[], shell: Shell): ExitCode {
 
   const recent = entries.filter(({ at }) => at >= oldest)
   const whole = summarise(recent, now)
-  const report = { ...whole, findings: applyBaseline(flags, 'report', whole, shell).findings }
+  const results = { ...whole, rules: runtimeRules }
+  const { findings, failing } = applyBaseline(flags, 'report', results, shell)
+  const report = { ...whole, findings }
   if (flags.html !== undefined) {
     const text = renderPage({ report, entries: recent, problems, appDir })
     writeTextFile(resolve(shell.cwd, flags.html), { ...EMPTY_FILE, text })
@@ -110,5 +113,5 @@ export function run(args: string[], shell: Shell): ExitCode {
     )
   else if (recent.length === 0) shell.out(`Nothing was recorded. ${HOW_TO_RECORD}\n`)
   else shell.out(render(report, appDir, shell.paint))
-  return exitCode(report.findings)
+  return exitCode(failing)
 }

@@ -1,5 +1,6 @@
 import { relative } from 'node:path'
 import { checkProject } from '../../detectors/source/check.js'
+import { sourceRules } from '../../detectors/source/index.js'
 import type { Project } from '../../detectors/source/project/project.js'
 import type { Finding } from '../../model/finding.js'
 import { plural, printable } from '../../model/text.js'
@@ -82,10 +83,10 @@ export function run(args: string[], shell: Shell): ExitCode {
   problems.push(...checked.problems.map(maskText))
   for (const problem of problems) shell.err(`${printable(problem)}\n`)
 
-  const { findings } = applyBaseline(
+  const { findings, failing } = applyBaseline(
     flags,
     'scan',
-    { findings: checked.findings.map(masked) },
+    { findings: checked.findings.map(masked), rules: sourceRules },
     shell,
   )
   const base = portable(relative(shell.cwd, app.dir))
@@ -95,5 +96,5 @@ export function run(args: string[], shell: Shell): ExitCode {
     shell.out(
       `${JSON.stringify(format === 'json' ? { version: 1, findings, problems } : toSarif(findings, base, problems), null, 2)}\n`,
     )
-  return exitCode(findings)
+  return exitCode(failing)
 }

@@ -29,12 +29,15 @@ function mergeFindings(sightings: ReportedFinding[]): ReportedFinding[] {
     const identity = identityOf(finding)
     const earlier = merged.get(identity)
     const { severity, location, lastSeen } = finding
+    // A newer kind of sighting must not excuse an older one.
+    const revision = Math.min(finding.revision ?? 1, (earlier ?? finding).revision ?? 1)
     merged.set(identity, {
       ...(earlier && (earlier.count ?? 0) > (finding.count ?? 0) ? earlier : finding),
       severity,
       location,
       occurrences: (earlier?.occurrences ?? 0) + 1,
       lastSeen,
+      revision: revision > 1 ? revision : undefined,
     })
   }
   return [...merged.values()]

@@ -12,6 +12,8 @@ export interface SourceSighting {
   severity?: Severity
   route?: string
   details?: string[]
+  /** The first revision of the rule that finds it. */
+  revision?: number
   /** Default: the file being checked. */
   file?: TextFile
   at?: { start: number }

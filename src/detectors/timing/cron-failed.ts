@@ -10,6 +10,7 @@ export const cronFailed = defineRule({
   id: 'cron-failed',
   on: 'cron-end',
   severity: 'error',
+  revision: 2,
   finds:
     'A cron run throws, or answers with a redirect, a 4xx or a 5xx status. A 4xx is `info` where only a header says that the route is a job.',
   why: "Nobody is watching when a job fails. Vercel's scheduler neither retries nor follows a redirect.",
@@ -18,7 +19,7 @@ export const config = { matcher: '/((?!login|_next/static).*)' }`,
   right: `// the route checks CRON_SECRET itself
 export const config = { matcher: '/((?!login|_next/static|api/cron$).*)' }`,
   silentOn:
-    "A 401 or 403, and any 4xx to a request that the job's scheduler would not have sent. Neither is a run.",
+    "A 401 or 403 to a request without `CRON_SECRET`, and any 4xx to a request that the job's scheduler would not have sent. Neither is a run.",
   defaults: {},
   options: {},
 
@@ -33,6 +34,7 @@ export const config = { matcher: '/((?!login|_next/static|api/cron$).*)' }`,
       subject: job,
       location,
       isMinor,
+      revision: isDeclined ? 2 : undefined,
       details: isMinor ? [UNLISTED] : undefined,
       fix: statusAdvice(status),
     }

@@ -73,6 +73,7 @@ export function describeClient(
       driver,
       max: sizeOf(driver, name, settings),
       server: hashOf(server).slice(0, 4),
+      isEngine: (driver === 'prisma' && !client._engineConfig?.adapter) || undefined,
     },
     database: hashOf(`${server}/${url ? url.href : target.database}`),
   }
