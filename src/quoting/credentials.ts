@@ -35,8 +35,19 @@ const CODE =
 const RUN = /[\w+/=-]{16,}/g
 const WORD = /[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+/g
 
-export function credentialsIn(text: string, isComment = false): Span[] {
-  const spans = [...namedValuesIn(text, isComment), ...randomRunsIn(text)]
+const ENCODER = /^(btoa|from|encode)$|base64/i
+const LOGIN = /^([\w.@+\0-]*):(?!\/\/)(.*)$/
+
+type Kind = 'text' | 'comment' | 'query'
+
+/** `user:password` on its way into a Basic header. A key may stand for the user, with no password. */
+export function isEncodedLogin(text: string, callee = ''): boolean {
+  const [, user = '', password = ''] = (ENCODER.test(callee) && LOGIN.exec(text)) || []
+  return /[^\0]/.test(password || user)
+}
+
+export function credentialsIn(text: string, kind: Kind = 'text'): Span[] {
+  const spans = [...namedValuesIn(text, kind), ...randomRunsIn(text)]
   for (const pattern of PATTERNS) {
     pattern.lastIndex = 0
     for (let match = pattern.exec(text); match; match = pattern.exec(text)) {
@@ -52,7 +63,8 @@ function matchAt(pattern: RegExp, text: string, at: number): RegExpExecArray | n
 }
 
 /** `?token=…`, `Password=…;`, `"secret": "…"`, `--password …`, and in a comment `the password is …`. */
-function* namedValuesIn(text: string, isComment: boolean): Generator<Span> {
+function* namedValuesIn(text: string, kind: Kind): Generator<Span> {
+  const isComment = kind === 'comment'
   let readTo = 0
   let lineEnd = 0
   for (const { 0: name, index } of text.matchAll(NAME)) {
@@ -81,6 +93,8 @@ function* namedValuesIn(text: string, isComment: boolean): Generator<Span> {
     let isValue = isOdd || name.startsWith('--') || (isQuoted && operator !== '')
     if (operator === ':') isValue ||= isComment || endsPhrase
     else if (isSign) isValue = true
+    // In `WHERE token = ?` or `a.key = b.key`, what has no quotes is no value.
+    if (kind === 'query' && !isQuoted) isValue = isOdd && !/[.(:@]/.test(value)
     if (isValue && (isQuoted || !CODE.test(value))) yield span
     // What is no value may be the next name, as in "secret key: …".
     else if (value.length < 64) readTo = at

@@ -1,7 +1,7 @@
-import { credentialsIn, HOLE } from './credentials.js'
+import { credentialsIn, HOLE, isEncodedLogin } from './credentials.js'
 import { passagesIn, type Passage } from './passages.js'
 import { MASK, withMasks, type Span } from './spans.js'
-import { sqlLiteralsIn } from './sql-literals.js'
+import { isSql, sqlLiteralsIn } from './sql-literals.js'
 import { tokenize } from './tokens.js'
 
 const ESCAPES: Record<string, string> = { n: '\n', r: '\r', t: '\t' }
@@ -11,6 +11,10 @@ const NO_SECRET =
 /** A keyboard's key, or a header's name in next.config. */
 const PLAIN_KEY =
   /^(.|Enter|Escape|Tab|Backspace|Delete|Home|End|(Arrow|Page)[A-Z][a-z]+|[A-Z][A-Za-z]*(-[A-Z][A-Za-z]*)+)$/
+const ENTRY_NAME = /^(key|(redis|kv|lock|limit|rateLimit|user|session|idempotency)Key)$/
+/** An entry's name, put together at run time: `user:${id}:orders`, `'orders-' + id`. */
+const ENTRY_KEY = /^(?=.*[:/_-](\0|$))[a-z]+[:/_-]([a-z:/._\0-]|(?<=v)\d)*$/i
+const QUERY = /^\s*(select|insert|update|delete|with)\s/i
 const MODULE_CALLEE = /^(from|import|require)$/
 
 /**
@@ -46,11 +50,13 @@ function secretsOf(passage: Passage, source: string): Span[] {
     return []
   }
   const { text, places } = read(passage, source)
+  const isStatement = type === 'string' && isSql(text, callee)
+  const isQuery = isStatement && QUERY.test(text)
   const spans = [
-    ...credentialsIn(text, type === 'comment'),
+    ...credentialsIn(text, type === 'comment' ? type : isQuery ? 'query' : 'text'),
     ...sqlLiteralsIn(text, callee, type === 'string'),
   ]
-  if (secretOf && !NO_SECRET.test(text) && !(secretOf === 'key' && PLAIN_KEY.test(text))) {
+  if (isEncodedLogin(text, callee) || (secretOf && !isStatement && !isHarmless(text, secretOf))) {
     spans.push([/^(Bearer|Basic|Token) /i.exec(text)?.[0].length ?? 0, text.length])
   }
 
@@ -71,6 +77,14 @@ function secretsOf(passage: Passage, source: string): Span[] {
   // Between two `${}`, punctuation alone gives nothing away.
   return found.filter(
     (span) => passage.parts.length === 1 || /[\p{L}\d]/u.test(source.slice(...span)),
+  )
+}
+
+function isHarmless(text: string, name: string): boolean {
+  return (
+    NO_SECRET.test(text) ||
+    (name === 'key' && PLAIN_KEY.test(text)) ||
+    (ENTRY_NAME.test(name) && ENTRY_KEY.test(text))
   )
 }
 

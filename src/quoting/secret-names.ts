@@ -10,7 +10,11 @@ const ABOUT_IT =
   /^(is|has|get|generate|show|hide|forgot|max|min|total) | (label|error|message|placeholder|hint|title|name|type|field|input|path|route|page|file|url|length|schema|form|required|regex|pattern|ref|id|at)s?$/
 /** Keys that look something up, and open nothing. */
 const LOOKUP_KEY =
-  /(^| )(cache|query|mutation|sort|primary|foreign|row|column|data|storage|object|translation|label|name|id|field|accessor|route|param|segment|meta|tab|active|selected|item|group|event|prop|property|state|path|type) key$/
+  /(^| )(cache|query|mutation|sort|foreign|row|column|(local|session) storage|object|translation|label|name|id|field|accessor|route|param|segment|meta|tab|active|selected|item|group|prop|property|state|path|type) key$/
+/** Alone they are options of libraries. In a longer name, or in capitals, they are services' keys. */
+const LOOKUP_OPTION = /^(storage|data|primary|event)(Key|_key)$/
+/** Beside one of these, even a `query key` opens something. */
+const OF_A_SERVICE = /(^| )(azure|aws|secret|encryption|signing) /
 
 /** `DB_PASSWORD_2` and `dbPassword` both give `db password`. */
 function wordsOf(name: string): string {
@@ -28,6 +32,7 @@ export function isSecretName(name: string): boolean {
     return false
   }
   const words = wordsOf(name)
-  if (ABOUT_IT.test(words) || LOOKUP_KEY.test(words)) return false
+  if (ABOUT_IT.test(words) || LOOKUP_OPTION.test(name)) return false
+  if (LOOKUP_KEY.test(words)) return OF_A_SERVICE.test(words)
   return SECRET_WORD.test(words) || SECRET_ENDING.test(words.replace(QUALIFIER, ''))
 }

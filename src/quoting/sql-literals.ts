@@ -6,6 +6,14 @@ const SQL_CALLEE =
   /sql|^\$?(query|execute)(raw(unsafe)?)?$|^(prepare|unsafe|pragma|literal|raw|(and|or)?(where|having))$|[a-z]raw$/i
 const NAME = String.raw`[\w."\x60$\0[\]]{1,128}`
 const GAP = String.raw`\s{1,64}`
+/** A column, perhaps inside a function, with a cast or a JSON path. */
+const OPERAND = String.raw`\({0,4}${NAME}(\([^;]{0,128}?\)|\))?(::\w{1,32}|\s?->>?\s?'\w{1,64}'){0,4}`
+const TEXT = String.raw`(\w{1,32}\(|date |timestamp |[en])?'`
+const TEST = String.raw`${OPERAND}(\s{0,64}([<>!]?=|<>?|@?>|!?~\*?)\s{0,64}${TEXT}| (not )?((i?like|between|similar to) ${TEXT}|in\s{0,64}\(\s{0,64}['\d]))`
+const TABLE = String.raw`${NAME}( (as )?\w{1,32})?`
+const anyOf = (start: string, patterns: string[]): RegExp =>
+  new RegExp(`${start}(${patterns.join('|').replaceAll(' ', GAP)})`, 'i')
+
 const STATEMENT_IN_CAPITALS =
   /\b(SELECT\s|INSERT\s+(INTO|OR|IGNORE)\b|(REPLACE|MERGE)\s+INTO\b|UPDATE\s+\S{1,128}\s+SET\b|DELETE\s+FROM\b|(CREATE|ALTER|DROP)\s+[A-Z]{4}|(PRAGMA|ATTACH|WHERE|HAVING)\s|VALUES\s*\()/
 const START_IN_CAPITALS = /^\s*(SET|WITH|CALL|EXEC|GRANT|COPY|USE|NOTIFY|LISTEN|AND|OR|LIMIT|DO)\s/
@@ -13,22 +21,26 @@ const START_IN_CAPITALS = /^\s*(SET|WITH|CALL|EXEC|GRANT|COPY|USE|NOTIFY|LISTEN|
 const START_IN_LOWER_CASE =
   /^\s*(select\s[^]*?\sfrom\s|call \w+\(|set (local |session )?(role |[\w.]+\s*=)|order by |(left |inner )?join \S+( \w+)? on )/
 /** In any case, so each needs more than a sentence such as "Select a row from the list" has. */
-const STATEMENT = new RegExp(
-  String.raw`\b(${[
-    String.raw`select (distinct )?(\*|'|${NAME}\(|${NAME}(,\s{0,64}${NAME}){0,64} from ${NAME}(\s{0,64}(;|$)| (\w{1,32} )?(where|join|limit|order|group)\b))`,
-    String.raw`insert into ${NAME}\s{0,64}(\(|values|select)`,
-    String.raw`update ${NAME} set ${NAME}\s{0,64}=`,
-    String.raw`delete from ${NAME} where\b`,
-    String.raw`with ${NAME} as \(`,
-    String.raw`(create|alter) (table (if not exists )?${NAME}\s{0,64}(\(|add|alter)|(user|role) \S{1,128} (with|password|identified|login)\b)`,
-    String.raw`(where|and|or|having|set) \(?${NAME}\)?(\s{0,64}(=|<>|!=)\s{0,64}'| (not )?(i?like '|in \(['\d]))`,
-    String.raw`where ${NAME}\s{0,64}[=<>]{1,2}\s{0,64}[\d$?\0"]`,
-    String.raw`pragma \w{1,32}\s{0,64}[=(]`,
-  ]
-    .join('|')
-    .replaceAll(' ', GAP)})`,
-  'i',
-)
+const STATEMENT = anyOf(String.raw`\b`, [
+  String.raw`select (distinct )?(\*|'|${NAME}\(|${NAME}(,\s{0,64}${NAME}){0,64} from ${NAME}(\s{0,64}(;|$)| (\w{1,32} )?(where|join|limit|order|group)\b))`,
+  String.raw`(insert( ignore| or \w{1,8})?|replace) into ${TABLE}\s{0,64}(\(|values|select)`,
+  String.raw`update ${TABLE} set ${NAME}\s{0,64}=`,
+  String.raw`delete from ${TABLE} where\b`,
+  String.raw`with ${NAME} as \(`,
+  String.raw`(create|alter) (table (if not exists )?${NAME}\s{0,64}(\(|add|alter)|(user|role) \S{1,128} (with|password|identified|login)\b)`,
+  String.raw`(where|and|or|having|set|when) (not )?${TEST}`,
+  String.raw`where ${NAME}\s{0,64}[=<>]{1,2}\s{0,64}[\d$?\0"]`,
+  String.raw`pragma \w{1,32}\s{0,64}[=(]`,
+])
+/** A condition, an assignment or a row, which the code joins to a statement later. */
+const FRAGMENT = anyOf(String.raw`^[\s,]{0,64}(not\s)?`, [
+  TEST,
+  String.raw`${OPERAND} ([<>!]?=|<>?|>|between) (\$?\d|\?)`,
+  String.raw`(values\s{0,64})?\(((\$?\d{1,20}|[?\0]),\s{0,64}){0,32}'`,
+])
+const VERB =
+  /^(\s|\(|--.*\n|\/\*[^*]*\*\/){0,256}(select|insert|update|delete|with|replace|merge|call|exec|create|alter|set|show|pragma)\s/i
+const CLAUSE = /\s(from|into|set|where)\s|\w\(|[=*]/i
 /** Postgres needs quotes around such a column, and few strings look like one. */
 const CAMEL_CASE = /^"[a-z]+[A-Z][a-zA-Z]*"$/
 
@@ -36,9 +48,18 @@ const CAMEL_CASE = /^"[a-z]+[A-Z][a-zA-Z]*"$/
 function startOfSql(text: string, callee: string | undefined): number {
   // `query` also takes GraphQL.
   if (callee && SQL_CALLEE.test(callee) && !/^\s*((query|mutation)\b|\{)/.test(text)) return 0
-  if (START_IN_CAPITALS.test(text) || START_IN_LOWER_CASE.test(text)) return 0
+  if (START_IN_CAPITALS.test(text) || START_IN_LOWER_CASE.test(text) || FRAGMENT.test(text))
+    return 0
   const starts = [text.search(STATEMENT_IN_CAPITALS), text.search(STATEMENT)]
   return starts.includes(-1) ? Math.max(...starts) : Math.min(...starts)
+}
+
+/** Whether `text` is SQL beyond doubt, and no passphrase that starts like it or goes to `raw()`. */
+export function isSql(text: string, callee: string | undefined): boolean {
+  if (startOfSql(text, callee) < 0) return false
+  const isSent = SQL_CALLEE.test(callee ?? '')
+  if (VERB.test(text)) return isSent || CLAUSE.test(text)
+  return isSent && /\s([<>!]?=|[<>]|in|is|i?like)\s+([$?\0'(]|null|not null)/i.test(text)
 }
 
 /** The strings, numbers and comments of the SQL in `text`, if it holds any. */

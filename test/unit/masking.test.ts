@@ -60,6 +60,12 @@ describe('masks', () => {
     `use('«${RANDOM}»', 'https://example.com/hook/«${RANDOM}»')`,
     `use('«${'0f3a9c'.repeat(6)}»')`,
     'use(`-----BEGIN PRIVATE KEY-----\n  «abc»\n  «def»\n-----END PRIVATE KEY-----`)',
+    `use(btoa('«admin:hunter»'), Buffer.from('«admin:hun ter»').toString('base64'), btoa('«hunter:»'))`,
+    'use(btoa(`${user}«:hunter»`), btoa(user + "«:hunter»"), Base64.encode("«admin:hunter»"))',
+    `const AZURE_STORAGE_KEY = '«hunter»', COSMOS_PRIMARY_KEY = '«hunter»', DATA_KEY = '«hunter»'`,
+    `const inngestEventKey = '«hunter»', AZURE_QUERY_KEY = '«hunter»'`,
+    'const key = "«admin:hunter»", apiKey = `«hunter:»${id}`',
+    `const password = raw('«open sesame»'), secret = '«SELECT none»', pass = '«DO not tell»'`,
   ])('credentials: %s', check)
 
   test.each([
@@ -78,6 +84,18 @@ describe('masks', () => {
     `db.query('SET ROLE «james»')`,
     `db.pragma("key = '«hunter»'")`,
     `// Before: SELECT a FROM t WHERE b = '«Paris»'`,
+    `conds.push("addr = '«12 Elm Street»'", "u.total > «42»", "data->>'«city»' ilike '«Paris»'")`,
+    `conds.push("lower(addr) = lower('«Elm»')", "(a in ('«Elm»'))", ", a = $1, b = '«Elm»'")`,
+    `q += " where lower(addr) = '«12 elm street»'" + (a ? " and addr > '«elm»'" : '')`,
+    `q += " or day between '«May»' and '«June»'"; rows.push("($1, '«Elm»')")`,
+    `use("insert into users as u (addr) values ('«12 Elm Street»')")`,
+    `use("insert or ignore into t values ('«Elm»')", "update t u set n = «42»")`,
+    `const token = await db.query('SELECT value FROM tokens WHERE user_id = $1', [id, '«hunter»'])`,
+    `const pin = await pool.query("select * from pins where a = '«Elm»' and b = «42»")`,
+    'const credentials = await sql`SELECT * FROM credentials WHERE user_id = ${id}`',
+    `const secret = await run({ text: 'SELECT a FROM t JOIN u ON t.key = u.key WHERE token = ?' })`,
+    `const token = await knex('«t»').whereRaw('user_id = ?', [id])`,
+    `db.query('UPDATE t SET password = "«hunterTwo»", pin = «1234» WHERE token = :token')`,
   ])('SQL: %s', check)
 })
 
@@ -100,6 +118,10 @@ test.each([
   `// The key is made once, and isn't a Bearer token.`,
   `use('getServerSidePropsWithI18nAndOAuth2Callback', 'NEXT_PUBLIC_S3_BUCKET_URL_V2', '2024-01-01T00:00:00Z')`,
   `const first = <T,>(a: T[]) => a[0], b: <T>(a: T) => T = (a) => a / 2 / /'/.lastIndex`,
+  'const key = `user:${id}:orders`, lockKey = `v:${id}`, a = { key: "orders-" + id }',
+  'use(btoa(`${user}:${password}`), btoa(user + ":" + pass), Buffer.from(`cursor:${id}`), btoa("hi"))',
+  `const a = { dataKey: 'total', primaryKey: 'id', storageKey: 'theme' }, LOCAL_STORAGE_KEY = 'cart'`,
+  `use("default-src 'self'", 'width=640', "Tom and Ada like Bob's 2 cats", '(max-width: 600px) 100vw')`,
 ])('keeps %s', check)
 
 test.each([`const a = 'hunter`, 'const a = `hunter', '/* hunter', 'f(a', 'a)', '<a b="c">'])(
@@ -162,6 +184,8 @@ test.each([
   'eyJ-',
   'sk-',
   'select a,',
+  'or a(',
+  'a:',
   '-----BEGIN A-----',
   '${`',
 ])('gets through 300 KB of %j', (piece) => {
