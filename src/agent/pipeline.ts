@@ -2,9 +2,11 @@ import type { IgnoreTest } from '../detectors/ignoring.js'
 import type { Sighting } from '../detectors/rule.js'
 import { activeRules, type ActiveRule, type RuleOptions } from '../detectors/settings.js'
 import type { Locator } from '../instrumentation/locations/locator.js'
-import { identityOf, type Finding } from '../model/finding.js'
+import type { Finding } from '../model/finding.js'
+import { FULLER } from '../model/fuller.js'
 import type { CheckupRecord, Emit, EmitLater, Locatable } from '../model/record.js'
 import type { Steps } from '../model/steps.js'
+import { loggedIdentities } from '../model/url-look-alikes.js'
 import { now } from '../platform/clock.js'
 import { describeFault, guarded, notice } from '../platform/notices.js'
 import type { Reporter } from '../reporters/reporter.js'
@@ -60,8 +62,8 @@ export function createPipeline(settings: PipelineSettings): Pipeline {
     const current = revision?.()
     if (current !== seenRevision) sightings.clear()
     seenRevision = current
-    for (const finding of findings) {
-      const identity = identityOf(finding)
+    for (const [at, identity] of loggedIdentities(findings).entries()) {
+      const finding = findings[at]!
       finding.occurrences = (sightings.get(identity) ?? 0) + 1
       sightings.set(identity, finding.occurrences)
       if (sightings.size > MAX_REMEMBERED) sightings.delete(sightings.keys().next().value!)
@@ -75,9 +77,9 @@ export function createPipeline(settings: PipelineSettings): Pipeline {
     const findings: Finding[] = []
     for (const active of rules) {
       if (active.rule.on !== record.type) continue
-      for (const sighting of active.check(record) ?? []) {
+      for (const { [FULLER]: fuller, ...sighting } of active.check(record) ?? []) {
         const finding = yield* toFinding(active, sighting, record, locator)
-        if (!isIgnored(finding)) findings.push(finding)
+        if (!isIgnored({ ...finding, [FULLER]: fuller })) findings.push(finding)
       }
     }
     if (findings.length > 0) countSightings(findings)

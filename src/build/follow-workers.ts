@@ -12,12 +12,7 @@ import { preloadInWorkers } from './worker-start.js'
 export function followWorkers(app: App, routes: string[], options: BuildOptions): void {
   // New for each build, so that no earlier one adds to the count.
   const folder = mkdtempSync(join(tmpdir(), 'next-checkup-build-'))
-  // The option is checked only by the summary, so it may be anything here.
-  const ignored = [options.ignore]
-    .flat()
-    .map((entry) => String(entry?.statement ?? ''))
-    .join(' ')
-  const started = preloadInWorkers({ app, folder, ignored })
+  const started = preloadInWorkers({ app, folder })
   const onlyCompiles = process.argv.some((word) => /(^|=)compile$/.test(word))
 
   // Only an exit handler prints last, and after a failure too.

@@ -13,6 +13,7 @@ import {
   type ConstructionRecord,
 } from '../model/singleton-records.js'
 import { plural } from '../model/text.js'
+import { loggedIdentities } from '../model/url-look-alikes.js'
 import { now } from '../platform/clock.js'
 import { notice } from '../platform/notices.js'
 import { quotableFiles } from '../quoting/quote.js'
@@ -61,11 +62,12 @@ function recordsOf({ logs, routes, failed }: Build, sites: ConstructionRecord[])
 /** Each problem once, as on its worst page. */
 function distinctFindings(deliveries: Delivery[]): Finding[] {
   const worst = new Map<string, Finding>()
-  for (const finding of deliveries.flatMap(({ findings }) => findings)) {
+  const all = deliveries.flatMap(({ findings }) => findings)
+  const identities = deliveries.flatMap(({ findings }) => loggedIdentities(findings))
+  for (const [at, finding] of all.entries()) {
     // A broken layout fails every page below it.
-    const identity = identityOf(
-      finding.rule === 'prerender-error' && finding.location ? { ...finding, route: '' } : finding,
-    )
+    const isShared = finding.rule === 'prerender-error' && finding.location
+    const identity = isShared ? identityOf({ ...finding, route: '' }) : identities[at]!
     const earlier = worst.get(identity)
     const shown = earlier && (earlier.count ?? 0) >= (finding.count ?? 0) ? earlier : finding
     worst.set(identity, { ...shown, occurrences: (earlier?.occurrences ?? 0) + 1 })

@@ -4,16 +4,26 @@ import { appendFileSync, readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { threadId } from 'node:worker_threads'
 import { framesOf } from '../instrumentation/locations/frames.js'
+import { FULLER, type HasFuller } from '../model/fuller.js'
 import type { CheckupRecord, Emit } from '../model/record.js'
 import type { CallSite } from '../model/request.js'
 
+/** The main process applies `ignore`. The folder is private, and is deleted when the build ends. */
 function portable(key: string, value: unknown): unknown {
+  const fuller = (value as HasFuller | undefined)?.[FULLER]
+  if (fuller) return { ...(value as object), fuller }
   if ((key !== 'callSite' && key !== 'poolCallSite') || !value) return value
   return (value as CallSite).map((stack) => ({
     stack: framesOf(stack)
       .map(({ file, line, column }) => `    at f (${file}:${line}:${column})`)
       .join('\n'),
   }))
+}
+
+function revived(_key: string, value: unknown): unknown {
+  if (typeof value !== 'object' || !value || !('fuller' in value)) return value
+  const { fuller, ...rest } = value
+  return { ...rest, [FULLER]: fuller }
 }
 
 export function createWorkerLog(folder: string): Emit {
@@ -29,6 +39,6 @@ export function readWorkerLogs(
       .split('\n')
       // What follows the last line break is empty, or was cut off by a kill.
       .slice(0, -1)
-      .map((line) => ({ writer: { id }, record: JSON.parse(line) as CheckupRecord })),
+      .map((line) => ({ writer: { id }, record: JSON.parse(line, revived) as CheckupRecord })),
   )
 }

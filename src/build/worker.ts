@@ -7,15 +7,12 @@ import { outsideRender } from '../instrumentation/next.js'
 import { watchRequests } from '../instrumentation/requests.js'
 import type { App } from '../model/app.js'
 import type { Emit } from '../model/record.js'
-import { admitWords } from '../model/url-words.js'
 import { guarded } from '../platform/notices.js'
 import { createWorkerLog } from './worker-log.js'
 
 export interface WorkerSettings {
   app: App
   folder: string
-  /** The statements of the `ignore` option, whose words a URL's shape must keep. */
-  ignored: string
 }
 
 const FAILED_PAGE = /^Error occurred prerendering page "(.*)"\./
@@ -47,8 +44,7 @@ function watchFailures(emit: Emit): void {
   }
 }
 
-export function watchWorker({ app, folder, ignored }: WorkerSettings): void {
-  admitWords(ignored)
+export function watchWorker({ app, folder }: WorkerSettings): void {
   const write = guarded("Recording a build worker's work", createWorkerLog(folder))
   const emit: Emit = (record) => outsideRender(() => write(record))
   watchRequests('build', emit)

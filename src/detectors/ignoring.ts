@@ -1,9 +1,9 @@
 import picomatch from 'picomatch/posix.js'
 import type { Finding } from '../model/finding.js'
-import { admitWords } from '../model/url-words.js'
+import { FULLER, type HasFuller } from '../model/fuller.js'
 import type { IgnoreEntry } from './settings.js'
 
-type Ignorable = Pick<Finding, 'rule' | 'route' | 'location' | 'subject'>
+type Ignorable = Pick<Finding, 'rule' | 'route' | 'location' | 'subject'> & HasFuller
 export type IgnoreTest = (finding: Ignorable) => boolean
 type Matcher = (text: string | undefined) => boolean
 
@@ -23,7 +23,6 @@ const part = (pattern: string): RegExp => new RegExp(pattern.replace(/[^\w\s]/g,
 /** Whether the user asked not to hear of a finding. */
 export function createIgnoreTest(entries: IgnoreEntry[] = []): IgnoreTest {
   const tests = entries.map(({ rule, route, file, statement }) => {
-    admitWords(statement)
     const isRoute = matcher(route, glob)
     const isFile = matcher(file, glob)
     const isStatement = matcher(statement, part)
@@ -31,7 +30,7 @@ export function createIgnoreTest(entries: IgnoreEntry[] = []): IgnoreTest {
       (rule === undefined || rule === finding.rule) &&
       isRoute(finding.route) &&
       isFile(finding.location?.file) &&
-      isStatement(finding.subject)
+      (isStatement(finding.subject) || isStatement(finding[FULLER]))
   })
   return (finding) => tests.some((test) => test(finding))
 }

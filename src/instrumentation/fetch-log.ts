@@ -1,3 +1,4 @@
+import { FULLER } from '../model/fuller.js'
 import type { FetchGroup } from '../model/request.js'
 import { CallLog } from './call-log.js'
 import { RepeatCounter } from './repeats.js'
@@ -6,7 +7,7 @@ import type { UrlShape } from '../model/url-shape.js'
 export interface LiveFetchGroup {
   repeats: RepeatCounter
   method: string
-  url: string
+  shape: UrlShape
 }
 
 export interface FetchCall {
@@ -26,14 +27,18 @@ export class FetchLog extends CallLog<LiveFetchGroup> {
       this.open(key, (index) => ({
         repeats: new RepeatCounter(index, ignored, startedAt - this.origin),
         method,
-        url: shape.text,
+        shape,
       }))
     return group?.repeats.add(shape.fingerprint, render, 0) ? group : undefined
   }
 
   groups(): FetchGroup[] {
-    return Array.from(this.byKey.values(), ({ repeats, method, url }) =>
-      Object.assign(repeats.summary(), { method, url }),
+    return Array.from(this.byKey.values(), ({ repeats, method, shape }) =>
+      Object.assign(repeats.summary(), {
+        method,
+        url: shape.text,
+        [FULLER]: `${method} ${shape[FULLER]}`,
+      }),
     )
   }
 }

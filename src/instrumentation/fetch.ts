@@ -45,7 +45,7 @@ function beginFetch(scope: Scope, input: Input, init?: RequestInit): FetchEnd | 
     request.callEnded()
     callSite?.splice(1, 0, captureStack())
     for (const hook of observers.fetched) {
-      hook({ request, input, init, shape: shape.text, response, ignored })
+      hook({ request, input, init, shape, response, ignored })
     }
   }
 }

@@ -1,4 +1,5 @@
 import { topOf } from '../model/finding.js'
+import { FULLER } from '../model/fuller.js'
 import type { Emit } from '../model/record.js'
 import {
   textOfCall,
@@ -78,6 +79,7 @@ export function watchFirstBytes(
         firstByteMs,
         waitedMs,
         call: call && textOfCall(call),
+        [FULLER]: call?.[FULLER],
         callSite: call?.callSite,
         location: topOf(file),
       })

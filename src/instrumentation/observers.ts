@@ -1,4 +1,5 @@
 import type { RequestRecord } from '../model/request.js'
+import type { UrlShape } from '../model/url-shape.js'
 import { guarded } from '../platform/notices.js'
 import type { LiveRequest } from './request.js'
 
@@ -7,8 +8,7 @@ export interface NetworkFetch {
   request: LiveRequest
   input: string | URL | Request
   init: RequestInit | undefined
-  /** The printable shape of the URL. */
-  shape: string
+  shape: UrlShape
   /** `undefined` when it failed. */
   response: Response | undefined
   ignored: boolean

@@ -1,3 +1,4 @@
+import { FULLER } from '../model/fuller.js'
 import type { CallSite, QueryGroup } from '../model/request.js'
 import type { Statement } from '../model/statement.js'
 import { CallLog } from './call-log.js'
@@ -84,6 +85,7 @@ export class QueryLog extends CallLog<LiveGroup> {
       const { shape } = statement
       return Object.assign(group.repeats.summary(), {
         text: shape.text,
+        [FULLER]: shape[FULLER],
         summary: shape.summary,
         operation: shape.operation,
         kind: shape.kind,

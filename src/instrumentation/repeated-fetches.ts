@@ -1,7 +1,9 @@
 import { isPowerOfTen } from '../model/finding.js'
+import { FULLER } from '../model/fuller.js'
 import type { Emit } from '../model/record.js'
 import type { CallSite } from '../model/request.js'
 import { Hash } from '../model/hash.js'
+import type { UrlShape } from '../model/url-shape.js'
 import { captureStack } from './call-site.js'
 import { isCachingChosen } from './next.js'
 import { observe, type NetworkFetch } from './observers.js'
@@ -44,7 +46,7 @@ function publicUrlOf({ input, init, response, ignored }: NetworkFetch): string |
 }
 
 interface Fetched {
-  shape: string
+  shape: UrlShape
   callSite?: CallSite
 }
 
@@ -77,15 +79,22 @@ export function watchRepeatedFetches(
       fetchedIn.delete(request)
       const urlsByShape = new Map<string, number>()
       for (const { shape } of fetched.values())
-        urlsByShape.set(shape, (urlsByShape.get(shape) ?? 0) + 1)
+        urlsByShape.set(shape[FULLER], (urlsByShape.get(shape[FULLER]) ?? 0) + 1)
       for (const [key, { shape, callSite }] of fetched) {
         const requests = (requestsByUrl.get(key) ?? 0) + 1
         requestsByUrl.delete(key)
         requestsByUrl.set(key, requests)
         if (requestsByUrl.size > MAX_URLS) requestsByUrl.delete(requestsByUrl.keys().next().value!)
         // Many URLs of one shape are a loop, which has a rule of its own.
-        if (!isTold(requests) || !callSite || urlsByShape.get(shape)! > 2) continue
-        emit({ type: 'repeated-fetch', route, url: shape, requests, callSite })
+        if (!isTold(requests) || !callSite || urlsByShape.get(shape[FULLER])! > 2) continue
+        emit({
+          type: 'repeated-fetch',
+          route,
+          url: shape.text,
+          [FULLER]: `GET ${shape[FULLER]}`,
+          requests,
+          callSite,
+        })
       }
     },
   })

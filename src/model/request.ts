@@ -1,3 +1,4 @@
+import type { HasFuller } from './fuller.js'
 import type { Shape } from './statement.js'
 
 /** Unread stacks, best first. They become a location only if a finding needs one. */
@@ -42,7 +43,7 @@ export interface QueryGroup extends Repeats, Omit<Shape, 'key'> {
 }
 
 /** The fetches of one URL shape that reached the network. */
-export interface FetchGroup extends Repeats {
+export interface FetchGroup extends Repeats, HasFuller {
   method: string
   /** The origin and path, with everything that could be a value masked. */
   url: string

@@ -1,3 +1,5 @@
+import type { HasFuller } from './fuller.js'
+
 export type Dialect = 'postgres' | 'mysql' | 'sqlite' | 'other'
 
 /**
@@ -9,7 +11,7 @@ export type Dialect = 'postgres' | 'mysql' | 'sqlite' | 'other'
 export type StatementKind = 'read' | 'write' | 'control' | 'other'
 
 /** A statement with its values taken out. Safe to print. */
-export interface Shape {
+export interface Shape extends HasFuller {
   /** The statement as written, with `?` for each literal and without comments. */
   text: string
   /** Equal for statements that differ only in values, comments, spacing, case or list lengths. */

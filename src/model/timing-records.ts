@@ -1,4 +1,5 @@
 import type { Location, Severity } from './finding.js'
+import type { HasFuller } from './fuller.js'
 import type { CallSite } from './request.js'
 
 /** What a cold start is made of, in order. The parts add up to its `totalMs`. */
@@ -174,7 +175,7 @@ export interface CronRefusedRecord extends Pick<CronRun, 'run' | 'route' | 'job'
 }
 
 /** One GET without a cache choice reached the network in several requests. */
-export interface RepeatedFetchRecord {
+export interface RepeatedFetchRecord extends HasFuller {
   type: 'repeated-fetch'
   route: string
   /** The URL's shape. */
@@ -185,7 +186,7 @@ export interface RepeatedFetchRecord {
 }
 
 /** A page that could have streamed sent nothing for a long time. */
-export interface LateFirstByteRecord {
+export interface LateFirstByteRecord extends HasFuller {
   type: 'late-first-byte'
   route: string
   /** From the start of the render. */

@@ -1,6 +1,7 @@
+import { FULLER } from './fuller.js'
 import type { Fingerprint } from './statement.js'
 import { Hash } from './hash.js'
-import { isKnownWord } from './url-words.js'
+import { isKnownWord, isLikelyName } from './url-words.js'
 
 const MAX_SEGMENTS = 12
 const WORD = /^[a-z][a-z_-]{0,23}(\.[a-z]{2,4})?$/
@@ -25,21 +26,32 @@ export interface UrlShape {
   key: string
   /** Safe to print. */
   text: string
+  /** With the subdomains and the words that `text` doubts. */
+  [FULLER]: string
   fingerprint: Fingerprint
 }
 
 /**
- * Nothing marks a path segment as a value, so only known words in places where APIs put names are
- * printed: the first one, and plurals next to an identifier.
+ * Nothing marks a path segment as a value, so words are kept only in places where APIs put names:
+ * the first one, and plurals next to an identifier.
  */
-function printablePath(parts: string[]): string {
-  const first = parts.findIndex((part) => !VERSION.test(part))
-  const shown = parts.slice(0, MAX_SEGMENTS).map((part, index) => {
-    if (part === ':id' || part === '' || PLAIN_VERSION.test(part)) return part
-    if (index === first)
-      return WORD.test(part) && isKnownWord(part.replace(EXTENSION, '')) ? part : '*'
+function plainWordsOf(parts: string[], first: number): string[] {
+  return parts.slice(0, MAX_SEGMENTS).map((part, index) => {
+    if (part === ':id' || part === '' || VERSION.test(part)) return part
+    if (index === first) return WORD.test(part) ? part : '*'
     const isBesideId = parts[index - 1] === ':id' || parts[index + 1] === ':id'
-    return isBesideId && COLLECTION.test(part) && isKnownWord(part) ? part : '*'
+    return isBesideId && COLLECTION.test(part) ? part : '*'
+  })
+}
+
+/** Any plural may name a collection. Where an item may stand, only a known word is safe. */
+function printablePath(words: string[], first: number, hostname: string): string {
+  const shown = words.map((part, index) => {
+    if (part === ':id' || part === '*' || PLAIN_VERSION.test(part)) return part
+    const word = part.replace(EXTENSION, '')
+    if (isKnownWord(word)) return part
+    const isCollectionsPlace = index === first || words[index - 1] === ':id'
+    return isCollectionsPlace && COLLECTION.test(word) && !isLikelyName(word, hostname) ? part : '*'
   })
   return shown.join('/')
 }
@@ -60,7 +72,7 @@ function isIdentifier(segment: string, before: string): boolean {
 }
 
 export function shapeOfUrl(url: URL): UrlShape {
-  const { origin, pathname, search, searchParams } = url
+  const { origin, hostname, pathname, search, searchParams } = url
   let item = ''
   let batch = ''
   const pick = (name: string, value: string): void => {
@@ -79,9 +91,13 @@ export function shapeOfUrl(url: URL): UrlShape {
   const names = [...new Set(searchParams.keys())].sort()
   for (const name of names) pick(name, searchParams.getAll(name).join(','))
 
+  const first = parts.findIndex((part) => !VERSION.test(part))
+  const words = plainWordsOf(parts, first)
+  const query = search ? '?…' : ''
   return {
     key: `${origin}/${parts.join('/')}?${names.join('&')}`,
-    text: `${printableOrigin(url)}/${printablePath(parts)}${search ? '?…' : ''}`,
+    text: `${printableOrigin(url)}/${printablePath(words, first, hostname)}${query}`,
+    [FULLER]: `${origin}/${words.join('/')}${query}`,
     fingerprint: {
       all: hashText(pathname + search),
       item: hashText(item),

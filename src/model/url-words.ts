@@ -1,5 +1,5 @@
-// Nothing in a URL marks a part as a value, and `james` looks like `games`. So a part is printed only
-// if it is made of words that APIs are known to use. Words that are common given names are left out.
+// Nothing in a URL marks a part as a value, and `james` looks like `games`. These lists tell the words
+// that APIs are known to use, without common given names, from the names that pass for plurals.
 
 const RESOURCES = `
   about access account action activity ad address admin advice agenda agent ai airport album alert
@@ -54,8 +54,21 @@ const INFRASTRUCTURE = `
   firestore gateway generativelanguage gmail img js jsonplaceholder local north northeast open prod
   production qa registry rest sa sandbox secure south southeast staging svc uat uk us web west www
 `
+const NAMES = `
+  adams agnes alexis anders andreas andres andrews brooks carlos charles chris collins curtis daniels
+  davies davis denis dennis doris douglas edwards elias ellis elvis evans flores frances francis giles
+  gladys hans harris hayes hughes ines iris jacobs jacques james jenkins jens jonas jones jules lars
+  lewis louis lucas luis lukas marcos mathias matthews matthias mercedes miles morales morris moses
+  myers myles nicholas nicolas niels niklas nils peters phillips phyllis ramos reyes reynolds rhys
+  richards roberts rodrigues rogers sanders santos silas simmons stevens thomas tobias tomas torres
+  travis williams
+`
+/** Sites whose paths hold an account, a project or a hook's secret where others have a collection. */
+const ACCOUNTS_FIRST =
+  /^hooks\.|(^|\.)((github|githubusercontent|gitlab|twitter|x|facebook|instagram|linkedin|tiktok|youtube|pinterest|medium|soundcloud|vimeo|patreon|npmjs|calendly|cal|gravatar|cloudinary|dev\.azure|storage\.googleapis)\.com|bitbucket\.org|codeberg\.org|huggingface\.co|dev\.to|t\.me|twitch\.tv|linktr\.ee|unavatar\.io|imagekit\.io)\.?$/
 
 let known: Set<string> | undefined
+let names: Set<string> | undefined
 
 const wordsIn = (text: string): string[] => text.toLowerCase().match(/[a-z]+/g) ?? []
 const vocabulary = (): Set<string> =>
@@ -72,8 +85,8 @@ export function isKnownWord(part: string): boolean {
   return part.split(/[-_]/).every(isKnown)
 }
 
-/** The words that a user wrote to match a shape must be printed, or that match would fail. */
-export function admitWords(pattern: string | RegExp = ''): void {
-  const text = String(pattern).replace(/\\[a-z]/gi, ' ')
-  for (const word of text.toLowerCase().match(/[a-z\d]+/g) ?? []) vocabulary().add(word)
+/** Whether a plural such as `james` or `ada-jones` is likely someone's name. */
+export function isLikelyName(part: string, hostname: string): boolean {
+  const people = (names ??= new Set(wordsIn(NAMES)))
+  return part.split(/[-_]/).some((word) => people.has(word)) || ACCOUNTS_FIRST.test(hostname)
 }

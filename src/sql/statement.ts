@@ -1,3 +1,4 @@
+import { FULLER } from '../model/fuller.js'
 import type { Dialect, Shape, Statement, StatementKind } from '../model/statement.js'
 import { truncate } from '../model/text.js'
 import { StatementCache } from './cache.js'
@@ -60,6 +61,8 @@ function parse(sql: string, dialect: Dialect): Statement {
     limited,
     ordered,
   }
+  if (scan.tokens.some(({ concealed }) => concealed))
+    shape[FULLER] = detach(shapeText(sql, scan, false))
   const slots = parts.flatMap((part) => part.slots)
   const unreadHash = scan.end < sql.length ? hashValue(sql.slice(scan.end)) : 0
   return new ParsedStatement(shape, valuesOf(slots, scan.tokens, dialect), unreadHash)

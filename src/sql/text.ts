@@ -3,7 +3,7 @@ import type { Scan } from './tokens.js'
 const MAX_TEXT_LENGTH = 2000
 
 /** The statement as written, with `?` for each literal and for all that is hidden. */
-export function shapeText(sql: string, scan: Scan): string {
+export function shapeText(sql: string, scan: Scan, conceals = true): string {
   let text = ''
   let fittingLength = 0
   let at = 0
@@ -11,7 +11,7 @@ export function shapeText(sql: string, scan: Scan): string {
     const gap = sql.slice(at, token.start)
     if (text) text += token.afterComment ? spaceAround(gap) : gap
     const hidden = token.end > scan.hiddenFrom
-    text += hidden || token.concealed || token.type === 'literal' ? '?' : token.text
+    text += hidden || (conceals && token.concealed) || token.type === 'literal' ? '?' : token.text
     if (text.length > MAX_TEXT_LENGTH) return `${text.slice(0, fittingLength)}…`
     if (hidden) return text
     if (text.length < MAX_TEXT_LENGTH) fittingLength = text.length

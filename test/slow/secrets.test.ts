@@ -58,7 +58,7 @@ test('the build log', () => expectMasked(buildLog, ADDRESS))
 test('an ignore entry for a word that a shape would hide still holds in the build', () => {
   expect(buildLog.match(/n-plus-one-fetch/g)).toHaveLength(1)
   expect(buildLog).toContain(`GET ${env.UPSTREAM}/*/:id`)
-  expect(buildLog).toContain(`page.jsx:${app.lineOf('app/built/page.jsx', 'doodads')}:`)
+  expect(buildLog).toContain(`page.jsx:${app.lineOf('app/built/page.jsx', 'kunden')}:`)
 })
 
 test("console: 'pretty' in production", () => expectMasked(serverLog, ADDRESS, FETCH))

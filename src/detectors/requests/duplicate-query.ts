@@ -1,4 +1,5 @@
 import { numberIn } from '../../model/checks.js'
+import { FULLER } from '../../model/fuller.js'
 import { nameOf } from '../../model/request.js'
 import { defineRule } from '../rule.js'
 
@@ -28,6 +29,7 @@ export const duplicateQuery = defineRule({
       yield {
         message: `${nameOf(request)} ran the same query ${query.duplicates} times with the same parameters`,
         subject: query.text,
+        [FULLER]: query[FULLER],
         count: query.duplicates,
         callSite: query.callSite,
         fix:

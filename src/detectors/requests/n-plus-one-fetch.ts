@@ -1,4 +1,5 @@
 import { numberIn } from '../../model/checks.js'
+import { FULLER } from '../../model/fuller.js'
 import { nameOf } from '../../model/request.js'
 import { formatDuration } from '../../model/text.js'
 import { defineRule } from '../rule.js'
@@ -25,6 +26,7 @@ export const nPlusOneFetch = defineRule({
       yield {
         message: `${nameOf(request)} fetched one URL shape ${group.count} times (${formatDuration(group.waitedMs)} waiting)`,
         subject: `${group.method} ${group.url}`,
+        [FULLER]: group[FULLER],
         count: group.count,
         callSite: group.callSite,
         details: describeParent(likelyParent(request, group)),

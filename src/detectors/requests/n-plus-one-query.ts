@@ -1,4 +1,5 @@
 import { numberIn } from '../../model/checks.js'
+import { FULLER } from '../../model/fuller.js'
 import { nameOf, ownQueryCount } from '../../model/request.js'
 import { formatDuration } from '../../model/text.js'
 import { defineRule } from '../rule.js'
@@ -29,6 +30,7 @@ for (const post of posts) {
       yield {
         message: `${nameOf(request)} ran one query ${query.count} times (${cost})`,
         subject: query.text,
+        [FULLER]: query[FULLER],
         count: query.count,
         callSite: query.callSite,
         details: describeParent(parent),

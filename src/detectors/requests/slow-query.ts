@@ -1,4 +1,5 @@
 import { numberIn } from '../../model/checks.js'
+import { FULLER } from '../../model/fuller.js'
 import { nameOf } from '../../model/request.js'
 import { formatDuration } from '../../model/text.js'
 import { defineRule } from '../rule.js'
@@ -22,6 +23,7 @@ export const slowQuery = defineRule({
       yield {
         message: `${nameOf(request)} waited ${formatDuration(query.slowestMs)} for ${query.summary}`,
         subject: query.text,
+        [FULLER]: query[FULLER],
         callSite: query.callSite,
         fix: 'look at its plan (EXPLAIN ANALYZE in SQL) for a scan that an index would avoid, or a lock that it waits for.',
       }

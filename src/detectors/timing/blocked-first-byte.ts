@@ -1,4 +1,5 @@
 import { numberIn } from '../../model/checks.js'
+import { FULLER } from '../../model/fuller.js'
 import { formatDuration } from '../../model/text.js'
 import { defineRule } from '../rule.js'
 
@@ -20,11 +21,12 @@ export const blockedFirstByte = defineRule({
   defaults: { thresholdMs: 1000 },
   options: { thresholdMs: numberIn(100) },
 
-  *check({ route, firstByteMs, waitedMs, call, location }, { thresholdMs }) {
+  *check({ route, firstByteMs, waitedMs, call, location, [FULLER]: fuller }, { thresholdMs }) {
     if (waitedMs < thresholdMs) return
     yield {
       message: `${route} sent nothing for ${formatDuration(firstByteMs)}, while it waited for data`,
       subject: call,
+      [FULLER]: fuller,
       location,
       fix: 'move the wait into a component under <Suspense>, or add a loading.tsx, so that the rest of the page streams first.',
     }

@@ -1,4 +1,5 @@
 import { numberIn } from '../../model/checks.js'
+import { FULLER } from '../../model/fuller.js'
 import { defineRule } from '../rule.js'
 
 export const uncachedFetch = defineRule({
@@ -15,11 +16,12 @@ export const uncachedFetch = defineRule({
   defaults: { threshold: 3 },
   options: { threshold: numberIn(2, 20) },
 
-  *check({ route, url, requests, location }, { threshold }) {
+  *check({ route, url, requests, location, [FULLER]: fuller }, { threshold }) {
     if (requests < threshold) return
     yield {
       message: `${route} fetched the same URL from the network in ${requests} requests`,
       subject: `GET ${url}`,
+      [FULLER]: fuller,
       count: requests,
       location,
       fix: "cache it with `next: { revalidate: seconds }` or 'use cache'. If it must be fresh each time, say so with `cache: 'no-store'`.",

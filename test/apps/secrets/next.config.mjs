@@ -1,3 +1,3 @@
 import { withCheckup } from 'next-checkup/config'
 
-export default withCheckup({}, { ignore: [{ statement: '/gizmos/:id' }] })
+export default withCheckup({}, { ignore: [{ statement: 'rechnung' }] })

@@ -1,6 +1,10 @@
-import { describe, expect, test } from 'vitest'
+import { mkdtempSync, rmSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { inspect } from 'node:util'
+import { describe, expect, onTestFinished, test } from 'vitest'
+import { createWorkerLog, readWorkerLogs } from '../../../src/build/worker-log.js'
 import { accept, compare } from '../../../src/cli/baseline/compare.js'
-import { createIgnoreTest } from '../../../src/detectors/ignoring.js'
 import { shapeOfUrl } from '../../../src/model/url-shape.js'
 import { findingsOf, range, request } from './call.js'
 
@@ -27,6 +31,12 @@ test.each([
     'https://hooks.example.com/services/T01/B02/opensesames',
     'https://hooks.example.com/services/:id/:id/*',
   ],
+  ['/users/plantedjames/7', '/users/*/:id'],
+  ['/user/plantedjames/7', '/user/*/:id'],
+  ['/ada-jones/7/thomas', '/*/:id/*'],
+  ['https://github.com/octocats/7', 'https://github.com/*/:id'],
+  ['https://api.github.com/repos/ada/dotfiles', 'https://api.github.com/repos/:id/*'],
+  ['https://acme.supabase.co/rest/v1/makers?id=eq.1', 'https://*.supabase.co/rest/v1/makers?…'],
   ['https://example.com/opensesame', 'https://example.com/*'],
 ])('%s is printed as %s', (url, text) => expect(shape(url)).toBe(text))
 
@@ -37,6 +47,11 @@ test.each([
   '/rest/v1/order-items/7',
   '/products.json',
   '/graphql',
+  '/patients/7',
+  '/v1/doctors/7/prescriptions',
+  '/legacy-parts/7',
+  '/starships.json',
+  '/users/roles/7',
   'https://jsonplaceholder.typicode.com/todos/7',
   'https://www.example.com.au/weather',
   'http://localhost:3000/api/posts/7/comments',
@@ -45,18 +60,55 @@ test.each([
   'http://backoffice:8080/prices/7',
 ])('%s stays readable', (url) => expect(shape(url)).toBe(url.replace('/7', '/:id')))
 
-test('an ignore entry still matches a word that is not known, and only that word', () => {
-  const loop = (word: string) => {
+function loops(...urls: string[]) {
+  const r = request()
+  for (const url of urls) range(5).forEach((n) => r.fetch(`${url}${n}`))
+  return r.record()
+}
+
+test('loops that print alike are each new to the log', () => {
+  expect(findingsOf(loops('/kunden/', '/rechnungen/'))).toMatchObject([
+    { subject: `GET ${API}/*/:id`, occurrences: 1 },
+    { subject: `GET ${API}/*/:id`, occurrences: 1 },
+  ])
+})
+
+describe('an ignore entry', () => {
+  test.each([
+    ['acme', 'https://acme-nordics.example.com/items/'],
+    ['legacy', '/legacy-teil/'],
+    ['rechnung', '/rechnungen/'],
+    [/https:\/\/\w+\.supabase\.co/, 'https://xyz.supabase.co/rest/v1/items?id='],
+    [/^GET https:\/\/api\.example\.com\/users\/james\/:id$/, '/users/james/'],
+    ['/users/*/:id', '/users/james/'],
+  ])('%s matches %s, and no other loop', (statement, url) => {
+    const record = loops(url, '/kunden/')
+    expect(findingsOf(record)).toHaveLength(2)
+    expect(findingsOf(record, { ignore: [{ statement }] })).toMatchObject([
+      { subject: `GET ${API}/*/:id` },
+    ])
+  })
+
+  test('matches a bare word of a statement, and no literal', () => {
     const r = request()
-    range(5).forEach((n) => r.fetch(`/${word}/${n}`))
-    return r.record()
-  }
-  const ignore = [{ statement: '/gizmos/:id' }, { statement: /\bdoodads\b/ }]
-  // As the agent does when it starts.
-  createIgnoreTest(ignore)
-  expect(findingsOf(loop('gizmos'), { ignore })).toEqual([])
-  expect(findingsOf(loop('doodads'), { ignore })).toEqual([])
-  expect(findingsOf(loop('whatsits'), { ignore })).toMatchObject([{ subject: `GET ${API}/*/:id` }])
+    r.query("SET ROLE reporting; UPDATE t SET a = 'Paris'")
+    const record = r.record()
+    record.queries[0]!.slowestMs = 60_000
+    const left = (statement: string) => findingsOf(record, { ignore: [{ statement }] })
+    expect(left('SET ROLE reporting')).toEqual([])
+    expect(left('Paris')).toMatchObject([{ subject: 'SET ROLE ?; UPDATE t SET a = ?' }])
+    expect(JSON.stringify(record) + inspect(left('Paris'))).not.toContain('reporting')
+  })
+
+  test("holds for a build worker's record, whose hidden words go no further", () => {
+    const folder = mkdtempSync(join(tmpdir(), 'worker-log-'))
+    onTestFinished(() => rmSync(folder, { recursive: true }))
+    createWorkerLog(folder)(loops('/rechnungen/', '/kunden/'))
+    const { record } = readWorkerLogs(folder)[0]!
+    const findings = findingsOf(record, { ignore: [{ statement: 'rechnung' }] })
+    expect(findings).toHaveLength(1)
+    expect(JSON.stringify(record) + inspect(findings)).not.toMatch(/rechnung|kunden/)
+  })
 })
 
 describe('a baseline entry from before a part was hidden', () => {
