@@ -1,5 +1,7 @@
 // Gets what was recorded out before the process is frozen or ends. It adds no signal listener: one
 // would take away the signal's default, and keep signal-exit from ending the process.
+import type { Server } from 'node:http'
+import { wrapMethod } from '../instrumentation/modules.js'
 import { beforeServerCloses } from '../instrumentation/next.js'
 import { observe } from '../instrumentation/observers.js'
 import { openRequests } from '../instrumentation/requests.js'
@@ -66,8 +68,30 @@ function flushAfterInvocations(pipeline: Pipeline): void {
   })
 }
 
+/** A custom server may never close Next.js. But it closes its HTTP server on its way out. */
+function flushWhenHttpCloses(pipeline: Pipeline): void {
+  const servers = new WeakSet<Server>()
+  const flush = (): void => void flushInTime(pipeline, true)
+  observe('Flushing at shutdown', {
+    began({ incoming }) {
+      const server = (incoming?.socket as { server?: Server } | undefined)?.server
+      if (!server || servers.has(server)) return
+      servers.add(server)
+      // Now, since the process may not outlive its last request for long, and then for that request.
+      wrapMethod(server, 'close', (close) => {
+        return function (this: Server, ...args) {
+          flush()
+          return close.apply(this, args)
+        }
+      })
+      server.once('close', flush)
+    },
+  })
+}
+
 export function startFlushing(pipeline: Pipeline): void {
   flushAfterInvocations(pipeline)
+  flushWhenHttpCloses(pipeline)
 
   beforeServerCloses(async () => {
     // Next.js waits for the `after()` work of just these.

@@ -85,5 +85,9 @@ export function withLoader(config: NextConfig, options: BuildOptions): NextConfi
   }
   return process.env.TURBOPACK
     ? withTurbopack(config, use)
-    : withWebpack(config, use, options.sourceMaps ?? true)
+    : withWebpack(
+        config,
+        use,
+        (options.sourceMaps ?? true) && config.experimental?.serverSourceMaps !== false,
+      )
 }

@@ -1,21 +1,24 @@
 import { createHash } from 'node:crypto'
-import { readFileSync, writeFileSync } from 'node:fs'
-import { dirname, relative, sep } from 'node:path'
-import type { Entry } from './entries.js'
+import { existsSync, readFileSync, writeFileSync } from 'node:fs'
+import { join, relative, sep } from 'node:path'
+import type { App } from '../model/app.js'
+import type { Trace } from './entries.js'
 
 /**
- * Adds files to Next's file traces, from which standalone output and serverless functions are put
+ * Adds a file to Next's file traces, from which standalone output and serverless functions are put
  * together. Every function gets those of `instrumentation`, where the agent starts. None is served.
  */
-export function deployWithAgent(entries: Entry[], files: string[]): void {
-  const { file, trace } = entries.find(({ name }) => name === 'instrumentation')!
-  if (!trace) return
-  for (const added of files) {
-    const path = relative(dirname(file), added).replaceAll(sep, '/')
-    if (trace.files.includes(path)) continue
-    // At the end, because other fields refer to files by their index.
-    trace.files.push(path)
-    trace.fileHashes?.push(createHash('sha1').update(readFileSync(added)).digest('hex'))
+export function deployWithAgent({ distDir }: App, file: string): void {
+  const server = join(distDir, 'server')
+  const traceFile = join(server, 'instrumentation.js.nft.json')
+  if (!existsSync(traceFile)) return
+  const trace = JSON.parse(readFileSync(traceFile, 'utf8')) as Trace
+  const path = relative(server, file).replaceAll(sep, '/')
+  // At the end, because other fields refer to files by their index.
+  if (!trace.files.includes(path)) trace.files.push(path)
+  if (trace.fileHashes) {
+    const hash = createHash('sha1').update(readFileSync(file)).digest('hex')
+    trace.fileHashes[trace.files.indexOf(path)] = hash
   }
-  writeFileSync(`${file}.nft.json`, JSON.stringify(trace))
+  writeFileSync(traceFile, JSON.stringify(trace))
 }

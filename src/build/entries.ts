@@ -17,7 +17,6 @@ export interface Entry {
   file: string
   layer: string
   route?: string
-  trace?: Trace
   /** The compiled chunks that it may load. */
   chunks: string[]
 }
@@ -40,7 +39,7 @@ export function readEntries({ distDir }: App): Entry[] {
       .filter((traced) => traced.endsWith('.js') && !traced.includes('/node_modules/'))
       .map((traced) => resolve(dirname(file), traced))
       .filter((traced) => traced.startsWith(server))
-    return { name, file, layer, route, trace, chunks }
+    return { name, file, layer, route, chunks }
   }
 
   // A parallel route shares its pattern with the page beside it, and the pattern is that page's.

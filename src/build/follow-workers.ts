@@ -9,10 +9,15 @@ import { readWorkerLogs } from './worker-log.js'
 import { preloadInWorkers } from './worker-start.js'
 
 /** Puts the agent into each worker that starts from now on, and ends the build with a summary. */
-export function followWorkers(app: App, routes: string[], options: BuildOptions): void {
+export function followWorkers(
+  app: App,
+  routes: string[],
+  options: BuildOptions,
+  beforeFirst: () => void,
+): void {
   // New for each build, so that no earlier one adds to the count.
   const folder = mkdtempSync(join(tmpdir(), 'next-checkup-build-'))
-  const started = preloadInWorkers({ app, folder })
+  const started = preloadInWorkers({ app, folder }, beforeFirst)
   const onlyCompiles = process.argv.some((word) => /(^|=)compile$/.test(word))
 
   // Only an exit handler prints last, and after a failure too.

@@ -1,9 +1,9 @@
-import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs'
+import { existsSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs'
 import { join } from 'node:path'
 import { keyOfChunk } from '../instrumentation/locations/chunk-lines.js'
 import { LINE_INDEX_FILE, MemoryStore } from '../instrumentation/locations/index-store.js'
 import { indexChunk, type Chunk, type Indexing } from '../instrumentation/locations/indexer.js'
-import type { Ref } from '../instrumentation/locations/line-index.js'
+import type { Directory } from '../instrumentation/locations/line-index.js'
 import type { App } from '../model/app.js'
 import { finish } from '../model/steps.js'
 import { describeFault, notice } from '../platform/notices.js'
@@ -32,19 +32,26 @@ function chunksIn(folder: string): Chunk[] {
   })
 }
 
-/** Writes what findings need of the server's source maps, and returns the file's path. */
-export function writeLineIndex(app: App): string {
+export interface WrittenIndex {
+  file: string
+  /** Whether no chunk has changed since. */
+  isCurrent(): boolean
+}
+
+const sizeOf = (file: string): number => statSync(file, { throwIfNoEntry: false })?.size ?? 0
+
+/** Writes what findings need of the server's source maps. */
+export function writeLineIndex(app: App): WrittenIndex {
   const store = new MemoryStore()
   const indexing: Indexing = { app, write: (block) => store.write(block), known: new Map() }
-  const heads: Record<string, Ref> = {}
+  const directory: Directory = {}
   for (const chunk of chunksIn(join(app.distDir, 'server'))) {
     const key = keyOfChunk(app, chunk.file)
     try {
       // The agent does not run on the edge.
       if (/^server\/edge[/-]/.test(key)) continue
-      heads[key] = finish(
-        indexChunk({ ...chunk, canHoldFrame: frameTestFor(chunk.file) }, indexing),
-      )
+      const steps = indexChunk({ ...chunk, canHoldFrame: frameTestFor(chunk.file) }, indexing)
+      directory[key] = [finish(steps), sizeOf(chunk.file)]
     } catch (error) {
       const cause = describeFault(error)
       notice(`Findings in ${key} will have no line: its source map cannot be read. ${cause}`, 'map')
@@ -53,6 +60,10 @@ export function writeLineIndex(app: App): string {
     }
   }
   const file = join(app.distDir, LINE_INDEX_FILE)
-  store.save(file, heads)
-  return file
+  store.save(file, directory)
+  const chunks = Object.entries(directory)
+  return {
+    file,
+    isCurrent: () => chunks.every(([key, [, bytes]]) => sizeOf(join(app.distDir, key)) === bytes),
+  }
 }

@@ -17,7 +17,7 @@ export interface WebpackContext {
 
 export interface NextConfig {
   compiler?: { runAfterProductionCompile?: (metadata: CompileMetadata) => Promise<void> }
-  experimental?: { webpackBuildWorker?: boolean }
+  experimental?: { serverSourceMaps?: boolean; webpackBuildWorker?: boolean }
   turbopack?: { rules?: Record<string, unknown> }
   webpack?: ((config: WebpackConfig, context: WebpackContext) => WebpackConfig) | null
 }

@@ -14,7 +14,7 @@ interface Handover {
 }
 
 /** Has each of Next's workers load the agent from now on. Returns a count of those that started. */
-export function preloadInWorkers(settings: WorkerSettings): () => number {
+export function preloadInWorkers(settings: WorkerSettings, beforeFirst: () => void): () => number {
   const preload = fileURLToPath(new URL('preload.cjs', import.meta.url))
   const flag = `--require "${preload.replaceAll(/["\\]/g, '\\$&')}"`
   let started = 0
@@ -22,7 +22,7 @@ export function preloadInWorkers(settings: WorkerSettings): () => number {
   function withPreload(argument: unknown): unknown {
     const env = (argument as { env?: NodeJS.ProcessEnv } | null | undefined)?.env
     if (!env?.IS_NEXT_WORKER) return argument
-    started++
+    if (started++ === 0) beforeFirst()
     const handover: Handover = { settings, nodeOptions: env.NODE_OPTIONS }
     return {
       ...(argument as object),

@@ -37,6 +37,8 @@ export interface HeaviestImport extends Pick<ImportTime, 'name' | 'mergedWith'> 
   location?: Location
   /** That line is an `import()`. */
   isLazy?: true
+  /** Only its chunk is known, which `name` is. */
+  isBundle?: true
 }
 
 /** The first request to a route in a production process. */

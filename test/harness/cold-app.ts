@@ -1,7 +1,7 @@
-import { readdirSync } from 'node:fs'
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { join, relative } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { afterAll, beforeAll, describe, expect, test } from 'vitest'
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
 import { createApp, sandbox, type Server } from './app.js'
 import { startDatabase } from './database.js'
 
@@ -171,6 +171,19 @@ export function describeColdStarts(bundler: string, args: string[]) {
       expect({ severity, location }).toEqual({ severity: 'info', location: undefined })
       expect(message).toContain('no one import stands out')
       expect(message + fix).not.toContain('lib/parts')
+    })
+
+    test('with a damaged index, a slow module is neither lost nor laid to Next.js', async () => {
+      const file = join(app.dir, '.next/server/next-checkup-lines.v1.bin')
+      const whole = readFileSync(file)
+      onTestFinished(() => writeFileSync(file, whole))
+      // All but the directory, whose place the file ends with.
+      writeFileSync(file, Buffer.from(whole).fill(255, 0, whole.readUInt32LE(whole.length - 4)))
+      const { alarm } = await run('start', visiting('/api/light', '/api/sheet'))
+      expect(alarm('/api/sheet')).toMatchObject({
+        severity: 'info',
+        message: expect.stringContaining('one or more modules in .next/server/'),
+      })
     })
 
     test.each(['0', '1500'])(

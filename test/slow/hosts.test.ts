@@ -59,6 +59,16 @@ describe('signals', () => {
     expect(hosts.exportedQueries('/api/work')).toMatchObject({ count: 1, sum: 9 })
   })
 
+  test('so does closing only its HTTP server', async () => {
+    const server = await custom('a handler that closes only HTTP', 'before')
+    // The export that a first finding prompts, and with it the loading of the exporter.
+    await server.visit('/api/work?loop')
+    await until(() => hosts.exportedQueries('/api/work'), 'the first export')
+    await server.visit('/api/work?loop')
+    expect(await endWith(server, 'SIGTERM')).toBe(7)
+    expect(hosts.exportedQueries('/api/work')).toMatchObject({ count: 2 })
+  })
+
   test('standalone output sends it on SIGINT, without waiting for an endless loop', async () => {
     const server = await hosts.app.standalone({ env: hosts.exporting() })
     await server.visit('/api/work?loop&endless')

@@ -86,11 +86,13 @@ function asNamedToday(entries: KnownFinding[], findings: Finding[]): KnownFindin
     if (identities.has(identityOfEntry(entry))) return entry
     const isSubject = (subject: string | undefined): boolean =>
       subject === earlier || (earlier !== undefined && isEarlierFormOf(earlier, subject ?? ''))
+    // Under webpack, the path to a workspace package once lacked a `../`.
+    const isFile = (path: string | undefined): boolean => path === file || path === `../${file}`
     const renamed = findings.find(
       (finding) =>
         finding.rule === rule &&
         finding.route === route &&
-        (finding.location?.file === file || (!file && !claimed.has(identityOf(finding)))) &&
+        (isFile(finding.location?.file) || (!file && !claimed.has(identityOf(finding)))) &&
         isSubject(finding.subject),
     )
     return renamed ? { ...entry, file: renamed.location?.file, subject: renamed.subject } : entry

@@ -7,12 +7,16 @@ import { defineRule, type Sighting } from '../rule.js'
 /** With less of the loss than this, nothing of the app's own is worth an edit. */
 const MIN_SHARE = 0.25
 
-interface Cause extends Pick<Sighting, 'fix' | 'location'> {
+interface Cause extends Pick<Sighting, 'fix' | 'location' | 'isMinor'> {
   what: string
   ms: number
 }
 
-function importing({ name, ms, mergedWith, location, isLazy }: HeaviestImport): Cause {
+function importing({ name, ms, mergedWith, location, isLazy, isBundle }: HeaviestImport): Cause {
+  if (isBundle) {
+    const fix = "to learn which, build with withCheckup() and the server's source maps."
+    return { what: `loading one or more modules in ${name}`, ms, fix, isMinor: true }
+  }
   const lighter = 'import a smaller part of it, or move its start-up work into a function.'
   return {
     what: `${mergedWith ? 'likely ' : ''}importing ${name}`,

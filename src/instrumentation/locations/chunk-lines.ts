@@ -5,12 +5,10 @@ import { fs, path } from '../../platform/builtins.js'
 import { describeFault, notice } from '../../platform/notices.js'
 import { LINE_INDEX_FILE, MemoryStore, openIndexFile } from './index-store.js'
 import { indexChunk } from './indexer.js'
-import { ChunkLines, type ChunkIndex, type Ref } from './line-index.js'
+import { ChunkLines, type Ref } from './line-index.js'
 
 /** For the indexes that a server has to make itself. */
 const MAX_MEMORY_BYTES = 8 * 1024 * 1024
-
-const NO_LINES: ChunkIndex = { sources: [], blocks: [] }
 
 type LinesFinder = (chunk: string) => Steps<ChunkLines | undefined>
 
@@ -18,12 +16,15 @@ export function keyOfChunk({ distDir }: App, chunk: string): string {
   return path.relative(distDir, chunk).replaceAll(path.sep, '/')
 }
 
-function fromBuild(app: App, file: string): LinesFinder {
-  const { reader, heads } = openIndexFile(file)
+function fromBuild(app: App, file: string, otherwise: LinesFinder): LinesFinder {
+  const { reader, directory } = openIndexFile(file)
   return function* (chunk) {
     yield
-    const head = heads[keyOfChunk(app, chunk)]
-    return new ChunkLines(head === undefined ? NO_LINES : reader.read(head), reader)
+    const [head, bytes] = directory[keyOfChunk(app, chunk)] ?? []
+    // A tool that puts debug ids into the chunks after the build moves every position.
+    const isCurrent = bytes === fs.statSync(chunk, { throwIfNoEntry: false })?.size
+    if (head === undefined || !isCurrent) return yield* otherwise(chunk)
+    return new ChunkLines(reader.read(head), reader)
   }
 }
 
@@ -66,7 +67,7 @@ const finders = new WeakMap<App, LinesFinder>()
 function createFinder(app: App): LinesFinder {
   const file = path.join(app.distDir, LINE_INDEX_FILE)
   try {
-    if (fs.existsSync(file)) return fromBuild(app, file)
+    if (fs.existsSync(file)) return fromBuild(app, file, fromMaps(app))
   } catch (error) {
     notice(`${file} cannot be read (${describeFault(error)}). Build the app again.`)
   }
@@ -77,4 +78,14 @@ function createFinder(app: App): LinesFinder {
 export function linesOf(app: App, chunk: string): Steps<ChunkLines | undefined> {
   if (!finders.has(app)) finders.set(app, createFinder(app))
   return finders.get(app)!(chunk)
+}
+
+/** Gives `undefined` for work that meets a damaged index, so that its record is not lost. */
+export function* unlessDamaged<Result>(work: Steps<Result>): Steps<Result | undefined> {
+  try {
+    return yield* work
+  } catch (error) {
+    notice(`The line index is damaged (${describeFault(error)}). Build the app again.`, 'index')
+    return undefined
+  }
 }

@@ -2,7 +2,7 @@
 // A block is deflated JSON behind its length. The file ends with the place of its directory.
 import { fs } from '../../platform/builtins.js'
 import { readRange } from '../../platform/file-pieces.js'
-import type { Block, BlockReader, Ref } from './line-index.js'
+import type { Block, BlockReader, Directory, Ref } from './line-index.js'
 
 /** Inside `distDir`. The name changes with the format. */
 export const LINE_INDEX_FILE = 'server/next-checkup-lines.v1.bin'
@@ -47,20 +47,19 @@ export class MemoryStore {
     return ref
   }
 
-  /** `directory` has the head of each chunk, by its path in `distDir`. */
-  save(file: string, directory: Record<string, Ref>): void {
+  save(file: string, directory: Directory): void {
     const end = bytesOf(this.write(directory))
     const blocks = [...this.blocks.values()].flatMap((block) => [bytesOf(block.length), block])
     fs.writeFileSync(file, Buffer.concat([...blocks, end]))
   }
 }
 
-export function openIndexFile(file: string): { reader: BlockReader; heads: Record<string, Ref> } {
+export function openIndexFile(file: string): { reader: BlockReader; directory: Directory } {
   const { size } = fs.statSync(file)
   const numberAt = (at: number): number => readRange(file, [at, at + NUMBER_BYTES]).readUInt32LE()
   const reader = readerOf((ref) => {
     const start = ref + NUMBER_BYTES
     return readRange(file, [start, Math.min(size, start + numberAt(ref))])
   })
-  return { reader, heads: reader.read(numberAt(size - NUMBER_BYTES)) }
+  return { reader, directory: reader.read(numberAt(size - NUMBER_BYTES)) }
 }

@@ -25,7 +25,10 @@ export interface ChunkIndex {
 /** A list for each field, as differences from the segment before, which compress well. */
 export type SegmentBlock = [number[], number[], number[], number[], number[]]
 
-export type Block = ChunkIndex | SegmentBlock | Import[] | Record<string, Ref>
+/** By a chunk's path in `distDir`: its head, and the size that it had when it was indexed. */
+export type Directory = Record<string, [head: Ref, bytes: number]>
+
+export type Block = ChunkIndex | SegmentBlock | Import[] | Directory
 
 export interface BlockReader {
   read<Content extends Block>(ref: Ref): Content

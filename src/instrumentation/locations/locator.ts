@@ -3,8 +3,8 @@ import type { Location } from '../../model/finding.js'
 import type { CallSite } from '../../model/request.js'
 import type { Steps } from '../../model/steps.js'
 import { path } from '../../platform/builtins.js'
-import { describeFault, notice } from '../../platform/notices.js'
-import { linesOf } from './chunk-lines.js'
+import { notice } from '../../platform/notices.js'
+import { linesOf, unlessDamaged } from './chunk-lines.js'
 import { devOriginOf } from './dev-maps.js'
 import { framesOf, pathOf, type Frame } from './frames.js'
 import { ownerOf, sourcePath, type Owner } from './sources.js'
@@ -44,19 +44,14 @@ export function createLocator(app: App, remap = (frame: Frame): Frame => frame):
   }
 
   function* inBuiltBundle({ file, line, column }: Frame): Steps<Place> {
-    try {
-      const lines = yield* linesOf(app, pathOf(file))
-      const origin = lines?.originAt([line - 1, column - 1])
-      if (!lines && app.phase === 'production') {
-        notice(
-          'Findings have no source line, because the build left no line index. Wrap next.config in withCheckup() from next-checkup/config, with `sourceMaps` on.',
-        )
-      }
-      return origin ? placeOf(origin.source, origin.line + 1, origin.column + 1) : null
-    } catch (error) {
-      notice(`The line index is damaged (${describeFault(error)}). Build the app again.`, 'index')
-      return null
+    const lines = yield* linesOf(app, pathOf(file))
+    if (!lines && app.phase === 'production') {
+      notice(
+        "Some findings have no source line, because their chunk has no line index. Wrap next.config in withCheckup() from next-checkup/config, leave the server's source maps on, and change no chunk after the build.",
+      )
     }
+    const origin = lines?.originAt([line - 1, column - 1])
+    return origin ? placeOf(origin.source, origin.line + 1, origin.column + 1) : null
   }
 
   function* place(frame: Frame): Steps<Place> {
@@ -65,7 +60,7 @@ export function createLocator(app: App, remap = (frame: Frame): Frame => frame):
     let found = cache.get(key)
     if (found !== undefined) return found
     if (!isBundled(file)) found = placeOf(ownerOf(pathOf(file), app), line, column)
-    else if (app.phase !== 'dev') found = yield* inBuiltBundle(frame)
+    else if (app.phase !== 'dev') found = (yield* unlessDamaged(inBuiltBundle(frame))) ?? null
     else {
       // The same position means other code after an edit, so it is remembered with its map.
       yield

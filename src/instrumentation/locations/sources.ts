@@ -49,7 +49,7 @@ function inWorkspace(file: string, appDir: string): string {
 /** Turns a source map's name for a file into a path. */
 export function sourcePath(source: string, generatedFile: string, app: App): string | undefined {
   if (source.startsWith('file://')) return pathOf(source)
-  const webpack = /^webpack:\/\/[^/]*\/(?:[^/]+\/(?=\.\.?\/))?(\.\.?\/[^?]*)/.exec(source)?.[1]
+  const webpack = /^webpack:\/\/[^/]*\/(?:[^/.][^/]*\/(?=\.\.?\/))?(\.\.?\/[^?]*)/.exec(source)?.[1]
   if (webpack) return path.resolve(app.dir, webpack)
   const turbopack = /^turbopack:\/+\[project\]\/(.*)/.exec(source)?.[1]
   if (turbopack) return inWorkspace(decoded(turbopack), app.dir)

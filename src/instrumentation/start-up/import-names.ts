@@ -3,6 +3,7 @@ import type { App } from '../../model/app.js'
 import type { Steps } from '../../model/steps.js'
 import type { ColdStartRecord, HeaviestImport, ImportTime } from '../../model/timing-records.js'
 import { path } from '../../platform/builtins.js'
+import { unlessDamaged } from '../locations/chunk-lines.js'
 import { packageOf } from '../locations/sources.js'
 import { findImport, findLazyImport, type Importer } from './importers.js'
 import type { Load } from './imports.js'
@@ -20,6 +21,8 @@ interface Identity {
   names: string[]
   /** The app's own files among them. */
   importers: Importer[]
+  /** Its sources are not known, so it goes by the name of its chunk. */
+  isBundle?: true
 }
 
 /** The import of the app's that a load is charged to, and the app's files that led to it. */
@@ -34,9 +37,9 @@ function nameOfFile(app: App, file: string): string {
   return packageOf(file) ?? path.relative(app.dir, file).replaceAll(path.sep, '/')
 }
 
-function* identifyBundled(app: App, { source, factory }: Load): Steps<Identity> {
+function* identifyBundled(app: App, { source, factory }: Load): Steps<Identity | undefined> {
   const module = yield* sourcesOfModule(app, source, factory)
-  if (!module) return { names: [nameOfFile(app, source)], importers: [] }
+  if (!module?.sources.length) return undefined
   const weights = new Map<string, number>()
   const importers: Importer[] = []
   for (const one of module.sources) {
@@ -51,6 +54,14 @@ function* identifyBundled(app: App, { source, factory }: Load): Steps<Identity> 
     .filter(([, weight], index) => index === 0 || weight > 0)
     .map(([name]) => name)
   return { names: names.length > 0 ? names : ['next'], importers }
+}
+
+function* identify(app: App, load: Load, isLookedUp: boolean): Steps<Identity> {
+  if (load.kind !== 'bundled') return { names: nameOfExternal(app, load), importers: [] }
+  const found = isLookedUp ? yield* unlessDamaged(identifyBundled(app, load)) : undefined
+  // A bundler's stand-in for an external package has no sources, and takes no time of its own.
+  if (found || load.ms < MIN_BUNDLED_MS) return found ?? { names: [], importers: [] }
+  return { names: [nameOfFile(app, load.source)], importers: [], isBundle: true }
 }
 
 function nameOfExternal(app: App, { kind, source }: Load): string[] {
@@ -94,24 +105,22 @@ export function* nameImports(
   const totals = new Map<string, HeaviestImport>()
   const known = new Map<Load, Charge & Pick<Identity, 'names'>>()
 
-  function charge({ names, importers: own }: Identity, above: Charge): Charge {
+  function charge({ names, importers: own, isBundle }: Identity, above: Charge): Charge {
     const [name] = names
     const importers = own.length > 0 ? [...own, ...above.importers] : above.importers
     if (above.isPackage && own.length === 0) return above
     if (name === undefined || name === 'next') return { importers }
-    const heaviest = totals.get(name) ?? { name, ms: 0, mergedWith: othersOf(names) }
+    const heaviest = totals.get(name) ?? { name, ms: 0, mergedWith: othersOf(names), isBundle }
     totals.set(name, heaviest)
     if (!heaviest.location) Object.assign(heaviest, findImport(name, importers))
-    return { heaviest, isPackage: own.length === 0, importers }
+    return { heaviest, isPackage: own.length === 0 && !isBundle, importers }
   }
 
   function* follow(load: Load): Steps<Charge & Pick<Identity, 'names'>> {
     let found = known.get(load)
     if (found) return found
     const above = load.parent ? yield* follow(load.parent) : { importers: [] }
-    const identity = lookedUp.has(load)
-      ? yield* identifyBundled(app, load)
-      : { names: load.kind === 'bundled' ? [] : nameOfExternal(app, load), importers: [] }
+    const identity = yield* identify(app, load, lookedUp.has(load))
     known.set(load, (found = { ...charge(identity, above), names: identity.names }))
     return found
   }
@@ -129,7 +138,10 @@ export function* nameImports(
   const [heaviest] = slowestFirst(totals)
   if (heaviest && !heaviest.location && heaviest.ms >= MIN_BUNDLED_MS) {
     const chunks = loads.flatMap(({ kind, source }) => (kind === 'bundled' ? source : []))
-    Object.assign(heaviest, yield* findLazyImport(app, heaviest.name, new Set(chunks)))
+    Object.assign(
+      heaviest,
+      yield* unlessDamaged(findLazyImport(app, heaviest.name, new Set(chunks))),
+    )
   }
   return { imports: slowestFirst(ownTimes).slice(0, MAX_IMPORTS), heaviest }
 }

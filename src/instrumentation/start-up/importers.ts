@@ -16,25 +16,32 @@ type Found = Pick<HeaviestImport, 'location' | 'isLazy'>
 
 const stemOf = (file: string): string => file.replace(/(\/index)?(\.[cm]?[jt]sx?)?$/, '')
 
-function isImportOf(name: string, specifier: string, from: string): boolean {
-  if (specifier === name || specifier.startsWith(`${name}/`)) return true
+/** Specifiers are not resolved, so some can only be likely to mean the package or file `name`. */
+function fitOf(name: string, specifier: string, from: string): 'sure' | 'likely' | undefined {
+  if (specifier === name || specifier.startsWith(`${name}/`)) return 'sure'
+  const stem = stemOf(name)
   if (specifier.startsWith('.'))
-    return stemOf(path.posix.join(from, '..', specifier)) === stemOf(name)
-  // An alias, such as `@/lib/db`, stands for some folder above the file.
-  const aliased = /^[@~#$][\w-]*\/(.+)/.exec(specifier)?.[1]
-  return (
-    name.includes('.') && Boolean(aliased) && `/${stemOf(name)}`.endsWith(`/${stemOf(aliased!)}`)
-  )
+    return stemOf(path.posix.join(from, '..', specifier)) === stem ? 'sure' : undefined
+  if (stem === name) return undefined
+
+  const [, alias = '', rest = specifier] = /^([@~#$][\w-]*)\/(.+)/.exec(specifier) ?? []
+  // `@/lib/db` stands for some folder above the file. `@acme/db` may, or may be a package.
+  if (`/${stem}`.endsWith(`/${stemOf(rest)}`)) return alias.length === 1 ? 'sure' : 'likely'
+  const isInWorkspace = name.startsWith('../') && name.includes(`/${rest.split('/')[0]}/`)
+  return isInWorkspace ? 'likely' : undefined
 }
 
 /** `importers` are the files that were loading at the time, nearest first. */
 export function findImport(name: string, importers: Importer[]): Found | undefined {
-  const found = importers.flatMap(({ file, imports }) =>
-    imports
-      .filter(({ specifier }) => isImportOf(name, specifier, file))
-      .map(({ line, column, isLazy }) => ({ location: { file, line, column }, isLazy })),
-  )
-  return found.find(({ isLazy }) => !isLazy) ?? found[0]
+  for (const fit of ['sure', 'likely']) {
+    const found = importers.flatMap(({ file, imports }) =>
+      imports
+        .filter(({ specifier }) => fitOf(name, specifier, file) === fit)
+        .map(({ line, column, isLazy }) => ({ location: { file, line, column }, isLazy })),
+    )
+    if (found.length > 0) return found.find(({ isLazy }) => !isLazy) ?? found[0]
+  }
+  return undefined
 }
 
 /** What an `import()` loads comes later, when the file that asked is no longer loading. */

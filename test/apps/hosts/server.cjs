@@ -12,6 +12,8 @@ const listen = {
   'signal-exit 3': () => require('signal-exit3')(cleanUp),
   'signal-exit 4': () => require('signal-exit').onExit(cleanUp),
   'a handler that exits': () => onSignals(() => process.exit(9)),
+  'a handler that closes only HTTP': () =>
+    onSignals(() => server.close(() => setTimeout(() => process.exit(7), 800))),
   'a handler that closes': () => onSignals(() => app.close().then(() => process.exit(8))),
 }[process.env.LISTENER]
 

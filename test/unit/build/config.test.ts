@@ -42,6 +42,14 @@ test("adds only the running bundler's key, and hides none of Next's refusals", (
   expect(withCheckup({ webpack: () => {} })).not.toHaveProperty('turbopack')
 })
 
+test('asks webpack for source maps, unless the app has said no to them', () => {
+  const pluginsFor = (config: object, options?: object) =>
+    withCheckup(config, options).webpack({ plugins: [] }, { nextRuntime: 'nodejs' }).plugins
+  expect(pluginsFor({})).toHaveLength(1)
+  expect(pluginsFor({ experimental: { serverSourceMaps: false } })).toEqual([])
+  expect(pluginsFor({}, { sourceMaps: false })).toEqual([])
+})
+
 test('names a bad option and goes on', () => {
   const warn = vi.spyOn(console, 'warn').mockImplementation(() => {})
   expect(withCheckup({ distDir: 'out' }, { failOn: 'always' } as any).distDir).toBe('out')

@@ -1,11 +1,12 @@
 import { eachMapping, FlattenMap, originalPositionFor } from '@jridgewell/trace-mapping'
 import { buildSync } from 'esbuild'
-import { existsSync, readFileSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs'
+import { readFileSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs'
 import { join, relative, resolve } from 'node:path'
 import { beforeEach, describe, expect, test } from 'vitest'
 import { writeLineIndex } from '../../../src/build/line-index.js'
 import { createLocator } from '../../../src/instrumentation/locations/locator.js'
 import { importsIn } from '../../../src/instrumentation/locations/source-traits.js'
+import { findImport } from '../../../src/instrumentation/start-up/importers.js'
 import { finish } from '../../../src/model/steps.js'
 import { sendNoticesTo } from '../../../src/platform/notices.js'
 import { folderWith } from '../../harness/folder.js'
@@ -67,7 +68,7 @@ describe.each(['the build', 'the server'])('an index made by %s', (maker) => {
     (_, [code, map]) => {
       const chunk = appWith(code, map)
       if (maker === 'the build') {
-        expect(statSync(writeLineIndex(chunk.app)).size).toBeLessThan(map.length / 30)
+        expect(statSync(writeLineIndex(chunk.app).file).size).toBeLessThan(map.length / 30)
         rmSync(chunk.map)
       }
       const reference = new FlattenMap(map)
@@ -111,13 +112,49 @@ test('a broken map costs its own chunk, and a damaged index is named', () => {
   const { app, locate } = appWith('f()', tiny('AAAA'))
   writeFileSync(join(app.distDir, 'server/broken.js'), 'f()')
   writeFileSync(join(app.distDir, 'server/broken.js.map'), '{"sources":["a.js')
-  const index = writeLineIndex(app)
+  const index = writeLineIndex(app).file
   expect(said).toEqual([expect.stringContaining('server/broken.js will have no line')])
 
   truncateSync(index, readFileSync(index).length - 3)
   expect(locate(1, 0).location).toEqual({ file: 'a.js', line: 1, column: 1 })
   expect(said[1]).toMatch(/next-checkup-lines\S+ cannot be read .* Build the app again/)
-  expect(existsSync(index)).toBe(true)
+})
+
+test.each([
+  ['its map', false, 1],
+  ['nothing, and that is said', true, undefined],
+])('a chunk that was changed after the build is located by %s', (_, isMapGone, line) => {
+  const { app, map, locate } = appWith('f()\ng()', tiny('AAAA;AACA'))
+  const index = writeLineIndex(app)
+  expect(index.isCurrent()).toBe(true)
+  writeFileSync(map.replace(/\.map$/, ''), 'id()\nf()\ng()')
+  writeFileSync(map, tiny(';AAAA;AACA'))
+  if (isMapGone) rmSync(map)
+  expect(index.isCurrent()).toBe(false)
+  expect(locate(2, 0).location?.line).toBe(line)
+  expect(said.join().includes('change no chunk after the build')).toBe(isMapGone)
+})
+
+test.each([
+  ['webpack://web/./lib/a.js', 'lib/a.js'],
+  ['webpack://_N_E/(rsc)/./lib/a.js', 'lib/a.js'],
+  ['webpack://web/../../packages/data/a.js', '../../packages/data/a.js'],
+])("webpack's %s is %s", (source, file) => {
+  const { locate } = appWith('f()', JSON.stringify({ sources: [source], mappings: 'AAAA' }))
+  expect(locate(1, 0).location?.file).toBe(file)
+})
+
+test.each([
+  ['src/lib/server.ts', 2],
+  ['@acme/server', 1],
+  ['../../packages/heavy/src/index.js', 3],
+  ['src/app/table.js', 4],
+  ['src/components/chart.tsx', 5],
+  ['src/lib/other.ts', undefined],
+])('the import of %s is on line %s', (name, line) => {
+  const specifiers = ['@acme/server', '@/lib/server', '@acme/heavy', './table', '@components/chart']
+  const imports = importsIn(specifiers.map((one) => `import '${one}'`).join('\n'))
+  expect(findImport(name, [{ file: 'src/app/page.tsx', imports }])?.location?.line).toBe(line)
 })
 
 test('imports are found in every spelling, and not in comments or types', () => {
