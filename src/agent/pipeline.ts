@@ -62,8 +62,10 @@ export function createPipeline(settings: PipelineSettings): Pipeline {
     const current = revision?.()
     if (current !== seenRevision) sightings.clear()
     seenRevision = current
-    for (const [at, identity] of loggedIdentities(findings).entries()) {
+    for (const [at, logged] of loggedIdentities(findings).entries()) {
       const finding = findings[at]!
+      // Just after an edit, a request may still run the old code. Its line must not be the last word.
+      const identity = revision ? `${logged}:${finding.location?.line}` : logged
       finding.occurrences = (sightings.get(identity) ?? 0) + 1
       sightings.set(identity, finding.occurrences)
       if (sightings.size > MAX_REMEMBERED) sightings.delete(sightings.keys().next().value!)

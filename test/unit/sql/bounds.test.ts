@@ -109,14 +109,15 @@ describe('memory', () => {
     expect(parse('select * from idle')).not.toBe(idle)
   })
 
-  test('neither a statement nor the cache keeps a huge text alive', () => {
+  test('neither a statement nor the cache keeps a huge text alive', async () => {
     const before = heapUsed()
     const kept = Array.from({ length: 10 }, (_, n) => {
       const head = `update a_long_table_name_${n} set a_long_column_name = :a_long_parameter_name`
       const sql = `${head}, b = '${'x'.repeat(TEN_MB)}'`
       return [parseStatement(sql.slice(0, head.length), 'sqlite'), parseStatement(sql, 'sqlite')]
     })
-    expect(heapUsed() - before).toBeLessThan(TEN_MB / 2)
+    // V8 itself can hold the last text for a moment, as while it optimises a function.
+    await expect.poll(() => heapUsed() - before, { timeout: 10_000 }).toBeLessThan(TEN_MB / 2)
     expect(kept[9][0].shape.table).toBe('a_long_table_name_9')
   })
 })
