@@ -5,7 +5,10 @@ async function main(folder) {
   if (folder) {
     const { preloadInWorkers } =
       await import('../node_modules/next-checkup/dist/build/worker-start.js')
-    preloadInWorkers({ app: { phase: 'build', dir: process.cwd(), distDir: folder }, folder })
+    preloadInWorkers(
+      { app: { phase: 'build', dir: process.cwd(), distDir: folder }, folder },
+      () => {},
+    )
   }
   for (const enableWorkerThreads of [false, true]) {
     const worker = new Worker(require.resolve('./worker.cjs'), {
