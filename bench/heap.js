@@ -2,8 +2,8 @@
 import { once } from 'node:events'
 import { createServer, get } from 'node:http'
 import { registerCheckup } from '../dist/index.js'
-import { LiveQuery } from '../dist/instrumentation/query.js'
-import { liveScope } from '../dist/instrumentation/scope.js'
+import { LiveCall } from '../dist/instrumentation/calls/live-call.js'
+import { liveScope } from '../dist/instrumentation/requests/scope.js'
 import { parseStatement } from '../dist/sql/statement.js'
 import { startReceiver } from '../scripts/otlp-receiver.js'
 
@@ -13,7 +13,7 @@ const receiver = await startReceiver()
 await registerCheckup({ otlp: { endpoint: receiver.url } })
 let sent = 0
 const server = createServer((request, response) => {
-  const query = new LiveQuery(liveScope())
+  const query = new LiveCall(liveScope())
   query.describe(DATABASE, parseStatement(`SELECT 1 AS c${request.url.slice(1)}`, 'postgres'), [])
   query.end(1, false)
   response.end()

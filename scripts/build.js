@@ -13,7 +13,7 @@ execFileSync(process.execPath, [join(root, 'node_modules/typescript/bin/tsc')], 
   stdio: 'inherit',
 })
 bundleCommonJs(root)
-for (const asset of ['cli/dashboard/page.css', 'cli/dashboard/browser.js']) {
+for (const asset of ['dashboard/page.css', 'dashboard/browser.js']) {
   copyFileSync(join(root, 'src', asset), join(root, 'dist', asset))
 }
 bundleCodecs(root)

@@ -5,7 +5,7 @@ export { singleton } from './api/singleton.js'
 export { timeLeft } from './api/time-left.js'
 
 export type { CheckupOptions } from './agent/options.js'
-export type { IgnoreEntry, RuleId, RuleOptions } from './detectors/settings.js'
+export type { IgnoreEntry, RuleId, RuleOptions } from './agent/rule-settings.js'
 export type { OtlpOptions } from './reporters/otlp/settings.js'
 export type { CronOptions, JobOptions } from './model/timing-records.js'
 export type { Finding, Location, Severity } from './model/finding.js'

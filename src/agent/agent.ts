@@ -1,5 +1,5 @@
-import type { IgnoreTest } from '../detectors/ignoring.js'
-import type { Locator } from '../instrumentation/locations/locator.js'
+import type { IgnoreTest } from './ignoring.js'
+import type { Locator } from '../instrumentation/call-sites/locator.js'
 import type { App } from '../model/app.js'
 import type { Emit, EmitLater } from '../model/record.js'
 

@@ -1,10 +1,10 @@
 // Gets what was recorded out before the process is frozen or ends. It adds no signal listener: one
 // would take away the signal's default, and keep signal-exit from ending the process.
 import type { Server } from 'node:http'
-import { wrapMethod } from '../instrumentation/modules.js'
-import { beforeServerCloses } from '../instrumentation/next.js'
-import { observe } from '../instrumentation/observers.js'
-import { openRequests } from '../instrumentation/requests.js'
+import { wrapMethod } from '../instrumentation/patching/modules.js'
+import { beforeServerCloses } from '../instrumentation/next/server.js'
+import { observe } from '../instrumentation/requests/observers.js'
+import { openRequests } from '../instrumentation/requests/watch.js'
 import { idleNow, moment, now } from '../platform/clock.js'
 import { notice } from '../platform/notices.js'
 import type { Pipeline } from './pipeline.js'

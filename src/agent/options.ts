@@ -1,5 +1,5 @@
-import { detectionFields, type DetectionOptions } from '../detectors/settings.js'
-import { choice, expecting, numberIn, objectOf, orObject, text } from '../model/checks.js'
+import { detectionFields, type DetectionOptions } from './rule-settings.js'
+import { choice, expecting, numberIn, objectOf, orObject, text } from '../validation/checks.js'
 import { SEVERITIES, type Finding } from '../model/finding.js'
 import type { Logger } from '../reporters/pino.js'
 import { telemetryFields, type TelemetryOptions } from './telemetry.js'

@@ -1,5 +1,5 @@
 import { provideTimeLeft } from '../api/time-left.js'
-import { platformDeadline } from '../platform/request-context.js'
+import { platformDeadline } from '../hosts/request-context.js'
 import { runtimeLack } from '../platform/runtime.js'
 import type { CheckupOptions } from './options.js'
 import type * as Start from './start.js'

@@ -1,8 +1,8 @@
 import { listenToErrors, type ErrorContext } from '../api/on-request-error.js'
 import { watchConstructions } from '../instrumentation/constructions/index.js'
-import { describeFailure } from '../instrumentation/failures.js'
-import { liveScope } from '../instrumentation/scope.js'
-import { routeOfAppPath } from '../model/route-pattern.js'
+import { describeFailure } from '../instrumentation/requests/failures.js'
+import { liveScope } from '../instrumentation/requests/scope.js'
+import { routeOfAppPath } from '../urls/route-pattern.js'
 import { guarded } from '../platform/notices.js'
 import type { Agent } from './agent.js'
 

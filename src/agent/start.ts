@@ -1,11 +1,11 @@
-import { findApp } from '../instrumentation/app.js'
+import { findApp } from '../instrumentation/next/app.js'
 import { watchDrivers } from '../instrumentation/drivers/index.js'
-import { lastEditOf } from '../instrumentation/edits.js'
-import { framesOf } from '../instrumentation/locations/frames.js'
-import { createLocator } from '../instrumentation/locations/locator.js'
-import { outsideRender, registrationEnd } from '../instrumentation/next.js'
-import { watchRequests } from '../instrumentation/requests.js'
-import { scopes } from '../instrumentation/scope.js'
+import { lastEditOf } from '../instrumentation/next/edits.js'
+import { framesOf } from '../instrumentation/call-sites/frames.js'
+import { createLocator } from '../instrumentation/call-sites/locator.js'
+import { outsideRender, registrationEnd } from '../instrumentation/next/server.js'
+import { watchRequests } from '../instrumentation/requests/watch.js'
+import { scopes } from '../instrumentation/requests/scope.js'
 import type { Moment } from '../platform/clock.js'
 import { guarded, notice } from '../platform/notices.js'
 import { createJournalReporter } from '../reporters/journal/write.js'
@@ -43,7 +43,7 @@ export async function startAgent(given: unknown, called: RegisterCall): Promise<
 
   // The code for globs is loaded only for an app that ignores something.
   const isIgnored = options.ignore
-    ? (await import('../detectors/ignoring.js')).createIgnoreTest(options.ignore)
+    ? (await import('./ignoring.js')).createIgnoreTest(options.ignore)
     : () => false
   const locator = createLocator(app)
   const revision = app.phase === 'dev' ? () => lastEditOf(app.dir, app.distDir) : undefined

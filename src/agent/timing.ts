@@ -1,16 +1,16 @@
 import { provideTimeLeft } from '../api/time-left.js'
-import { activeRules, type DetectionOptions } from '../detectors/settings.js'
+import { activeRules, type DetectionOptions } from './rule-settings.js'
 import { cronBudget } from '../detectors/timing/cron-budget.js'
 import { createLimitFinder, startOf } from '../instrumentation/crons/budget.js'
 import { readDeployment } from '../instrumentation/crons/deployment.js'
 import { createJobFinder } from '../instrumentation/crons/jobs.js'
 import { watchCrons } from '../instrumentation/crons/runs.js'
-import { watchFirstBytes } from '../instrumentation/first-bytes.js'
-import { followDynamicUse } from '../instrumentation/next.js'
-import { watchProxiedAssets } from '../instrumentation/proxied-assets.js'
-import { watchRepeatedFetches } from '../instrumentation/repeated-fetches.js'
-import type { LiveRequest } from '../instrumentation/request.js'
-import { liveScope } from '../instrumentation/scope.js'
+import { watchFirstBytes } from '../instrumentation/requests/first-bytes.js'
+import { followDynamicUse } from '../instrumentation/next/server.js'
+import { watchProxiedAssets } from '../instrumentation/requests/proxied-assets.js'
+import { watchRepeatedFetches } from '../instrumentation/calls/repeated-fetches.js'
+import type { LiveRequest } from '../instrumentation/requests/live-request.js'
+import { liveScope } from '../instrumentation/requests/scope.js'
 import { watchColdStarts, type Registration } from '../instrumentation/start-up/cold-starts.js'
 import {
   choice,
@@ -21,7 +21,7 @@ import {
   text,
   type Check,
   type Fields,
-} from '../model/checks.js'
+} from '../validation/checks.js'
 import type {
   CronOptions,
   CronRun,
@@ -64,7 +64,7 @@ export const timingFields: Fields<TimingOptions> = {
 
 async function withGoodSchedules(jobs: JobOptions[]): Promise<JobOptions[]> {
   if (!jobs.some(({ schedule }) => schedule)) return jobs
-  const { generalScheduleProblem } = await import('../model/schedule.js')
+  const { generalScheduleProblem } = await import('../hosts/schedule.js')
   return jobs.map(({ schedule, ...rest }, index) => {
     const problem = schedule && generalScheduleProblem(schedule)
     if (problem)

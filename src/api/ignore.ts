@@ -1,4 +1,4 @@
-import type { scopes as Scopes } from '../instrumentation/scope.js'
+import type { scopes as Scopes } from '../instrumentation/requests/scope.js'
 
 // Made by the agent. Importing it would fail on a runtime where the agent cannot start.
 const KEY = Symbol.for('next-checkup.scopes')

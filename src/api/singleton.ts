@@ -1,18 +1,4 @@
-// This file also runs on the edge and in browsers, so it imports nothing.
-
-interface Registry {
-  instances: Map<string, unknown>
-  /** The keys whose factories are running right now. */
-  creating: Set<string>
-}
-
-const KEY = Symbol.for('next-checkup.singletons')
-const shared = globalThis as { [KEY]?: Registry }
-
-/** Whether the code that is running was called by a factory of `singleton()`. */
-export function isCreatingSingleton(): boolean {
-  return Boolean(shared[KEY]?.creating.size)
-}
+import { KEY, shared } from '../platform/singleton-registry.js'
 
 /**
  * Returns the one instance that this process has for `key`, calling `create` if there is none yet.

@@ -3,7 +3,7 @@
 import { createRequire } from 'node:module'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
-import { constructionHint } from '../model/clients.js'
+import { constructionHint } from '../analysis/clients.js'
 import type { LoaderOptions } from './loader.js'
 import type { NextConfig } from './next-config.js'
 import type { BuildOptions } from './options.js'
@@ -12,7 +12,7 @@ import { privateMaps } from './private-maps.js'
 const GLOB = '*.{js,jsx,mjs,cjs,ts,tsx,mts,cts}'
 /** Generated clients, and this package where it is linked. */
 const NOT_THE_APPS =
-  /node_modules|[\\/]generated[\\/]|[\\/]dist[\\/](agent|api|instrumentation|model|platform|reporters|sql)[\\/]/
+  /node_modules|[\\/]generated[\\/]|[\\/]dist[\\/](advice|agent|api|detectors|hosts|instrumentation|model|platform|quoting|reporters|sql|text|urls|validation)[\\/]/
 
 interface Use {
   loader: string

@@ -2,7 +2,7 @@
 import { existsSync, readFileSync } from 'node:fs'
 import { dirname, join, resolve } from 'node:path'
 import type { App } from '../model/app.js'
-import { routeOfAppPath } from '../model/route-pattern.js'
+import { routeOfAppPath } from '../urls/route-pattern.js'
 
 /** The content of a `.nft.json` file. Paths are relative to it. */
 export interface Trace {

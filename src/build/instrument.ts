@@ -1,8 +1,8 @@
 import MagicString, { type SourceMap } from 'magic-string'
-import { findConstructions } from '../detectors/source/constructions.js'
-import { positionsIn } from '../model/lines.js'
-import { parse } from '../detectors/source/syntax/parse.js'
-import { contains, wrapped } from '../detectors/source/syntax/walk.js'
+import { findConstructions } from '../analysis/constructions.js'
+import { positionsIn } from '../text/lines.js'
+import { parse } from '../analysis/syntax/parse.js'
+import { contains, wrapped } from '../analysis/syntax/walk.js'
 import {
   CONSTRUCTIONS_KEY,
   MAX_EARLY_CONSTRUCTIONS,

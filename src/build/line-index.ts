@@ -1,9 +1,16 @@
 import { existsSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs'
 import { join } from 'node:path'
-import { keyOfChunk } from '../instrumentation/locations/chunk-lines.js'
-import { LINE_INDEX_FILE, MemoryStore } from '../instrumentation/locations/index-store.js'
-import { indexChunk, type Chunk, type Indexing } from '../instrumentation/locations/indexer.js'
-import type { Directory } from '../instrumentation/locations/line-index.js'
+import { keyOfChunk } from '../instrumentation/call-sites/source-maps/chunk-lines.js'
+import {
+  LINE_INDEX_FILE,
+  MemoryStore,
+} from '../instrumentation/call-sites/source-maps/index-store.js'
+import {
+  indexChunk,
+  type Chunk,
+  type Indexing,
+} from '../instrumentation/call-sites/source-maps/indexer.js'
+import type { Directory } from '../instrumentation/call-sites/source-maps/line-index.js'
 import type { App } from '../model/app.js'
 import { finish } from '../model/steps.js'
 import { describeFault, notice } from '../platform/notices.js'

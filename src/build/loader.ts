@@ -1,6 +1,6 @@
 // The loader that withCheckup gives to webpack and Turbopack, for the server's own modules.
 import { relative, sep } from 'node:path'
-import { constructionHint } from '../model/clients.js'
+import { constructionHint } from '../analysis/clients.js'
 import { describeFault, notice } from '../platform/notices.js'
 
 export interface LoaderOptions {

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import type { App } from '../model/app.js'
-import { MANIFEST_FILE, type Manifest } from '../model/manifest.js'
+import { MANIFEST_FILE, type Manifest } from '../hosts/manifest.js'
 import { notice } from '../platform/notices.js'
 import { sourceFileOf } from '../platform/source-file.js'
 import { chunkLayers } from './chunk-layers.js'

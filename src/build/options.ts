@@ -1,4 +1,4 @@
-import type { DetectionOptions } from '../detectors/settings.js'
+import type { DetectionOptions } from '../agent/rule-settings.js'
 import {
   boolean,
   choice,
@@ -7,7 +7,7 @@ import {
   objectOf,
   orObject,
   type Check,
-} from '../model/checks.js'
+} from '../validation/checks.js'
 import { SEVERITIES, type Severity } from '../model/finding.js'
 import { otlpOption, type OtlpOptions } from '../reporters/otlp/settings.js'
 

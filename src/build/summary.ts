@@ -1,18 +1,14 @@
 import { createPipeline } from '../agent/pipeline.js'
-import { createIgnoreTest } from '../detectors/ignoring.js'
-import { detectionFields, type DetectionOptions } from '../detectors/settings.js'
-import { createLocator } from '../instrumentation/locations/locator.js'
+import { createIgnoreTest } from '../agent/ignoring.js'
+import { detectionFields, type DetectionOptions } from '../agent/rule-settings.js'
+import { createLocator } from '../instrumentation/call-sites/locator.js'
 import type { App } from '../model/app.js'
-import { objectOf } from '../model/checks.js'
+import { objectOf } from '../validation/checks.js'
 import { identityOf, isAtLeast, type Finding } from '../model/finding.js'
 import type { CheckupRecord } from '../model/record.js'
-import { routeFor } from '../model/route-pattern.js'
-import {
-  constructionsBySite,
-  type BuildPool,
-  type ConstructionRecord,
-} from '../model/singleton-records.js'
-import { plural } from '../model/text.js'
+import { routeFor } from '../urls/route-pattern.js'
+import type { BuildPool, ConstructionRecord } from '../model/singleton-records.js'
+import { plural } from '../text/format.js'
 import { loggedIdentities } from '../model/url-look-alikes.js'
 import { now } from '../platform/clock.js'
 import { notice } from '../platform/notices.js'
@@ -22,6 +18,7 @@ import { createJournalReporter } from '../reporters/journal/write.js'
 import type { Delivery, Reporter } from '../reporters/reporter.js'
 import { renderSingletons } from '../reporters/singleton-table.js'
 import { paintFor, renderFinding } from '../reporters/terminal.js'
+import { constructionsBySite } from '../summary/constructions.js'
 import { exportBuild } from './export.js'
 import type { BuildOptions } from './options.js'
 

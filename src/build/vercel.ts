@@ -1,10 +1,10 @@
 import { existsSync, readFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { join } from 'node:path'
-import type * as Parsers from '../detectors/source/vercel-file.js'
-import { decodeText } from '../model/decode.js'
-import { VERCEL_CONFIG_FILES } from '../model/manifest.js'
-import type { VercelConfig } from '../model/vercel-config.js'
+import type * as Parsers from '../analysis/vercel-file.js'
+import { decodeText } from '../text/decode.js'
+import { VERCEL_CONFIG_FILES } from '../hosts/manifest.js'
+import type { VercelConfig } from '../hosts/vercel-config.js'
 import { guarded } from '../platform/notices.js'
 
 const fileIn = (dir: string): string | undefined =>
@@ -16,9 +16,7 @@ export const vercelConfigIn = guarded(
     const file = fileIn(dir)
     if (!file) return undefined
     // Three parsers, which most apps have no need of.
-    const parsers = createRequire(import.meta.url)(
-      '../detectors/source/vercel-file.js',
-    ) as typeof Parsers
+    const parsers = createRequire(import.meta.url)('../analysis/vercel-file.js') as typeof Parsers
     return parsers.parseVercelFile(file, decodeText(readFileSync(join(dir, file))))
   },
 )

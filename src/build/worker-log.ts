@@ -3,10 +3,10 @@
 import { appendFileSync, readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { threadId } from 'node:worker_threads'
-import { framesOf } from '../instrumentation/locations/frames.js'
+import { framesOf } from '../instrumentation/call-sites/frames.js'
 import { FULLER, type HasFuller } from '../model/fuller.js'
 import type { CheckupRecord, Emit } from '../model/record.js'
-import type { CallSite } from '../model/request.js'
+import type { CallSite } from '../model/call.js'
 
 /** The main process applies `ignore`. The folder is private, and is deleted when the build ends. */
 function portable(key: string, value: unknown): unknown {

@@ -1,4 +1,4 @@
-import { isObject } from '../model/checks.js'
+import { isObject } from '../validation/checks.js'
 import { withLoader } from './bundlers.js'
 import { complain } from './complain.js'
 import type { CompileMetadata, NextConfig } from './next-config.js'

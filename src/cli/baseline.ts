@@ -2,7 +2,7 @@
 // on what is new.
 import { resolve } from 'node:path'
 import type { Finding } from '../model/finding.js'
-import { plural, printable } from '../model/text.js'
+import { plural, printable } from '../text/format.js'
 import { accept, compare, type Results } from './baseline/compare.js'
 import { EMPTY_BASELINE, formatBaseline, parseBaseline } from './baseline/format.js'
 import type { SectionName } from './baseline/format.js'

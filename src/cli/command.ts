@@ -1,6 +1,6 @@
 import { parseArgs, type ParseArgsConfig } from 'node:util'
 import { isAtLeast, SEVERITIES, type Finding } from '../model/finding.js'
-import { messageOf } from '../model/text.js'
+import { messageOf } from '../text/format.js'
 import type { Paint } from '../reporters/terminal.js'
 
 /** What a command knows of the outside. */

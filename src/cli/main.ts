@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs'
-import { printable } from '../model/text.js'
+import { printable } from '../text/format.js'
 import { InputError, type Command, type ExitCode, type Shell } from './command.js'
 
 const COMMANDS = new Map([

@@ -1,11 +1,11 @@
 // Finds the Next.js app that `init` or `scan` was pointed at.
 import { existsSync, readdirSync, statSync } from 'node:fs'
 import { dirname, join, relative, resolve, sep } from 'node:path'
-import type { LaunchApp } from '../detectors/launch-config.js'
-import { bundlerOf, devCommandOf, wordsOf } from '../detectors/launch-config/dev-command.js'
-import { parseJson } from '../detectors/source/vercel-file.js'
-import { isObject } from '../model/checks.js'
-import { messageOf } from '../model/text.js'
+import type { LaunchApp } from '../analysis/launch-config/index.js'
+import { bundlerOf, devCommandOf, wordsOf } from '../analysis/launch-config/dev-command.js'
+import { parseJson } from '../analysis/vercel-file.js'
+import { isObject } from '../validation/checks.js'
+import { messageOf } from '../text/format.js'
 import { InputError } from './command.js'
 import { readTextFile } from './text-file.js'
 

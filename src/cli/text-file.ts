@@ -3,8 +3,8 @@ import { isUtf8 } from 'node:buffer'
 import { accessSync, chmodSync, constants, mkdirSync, readFileSync, realpathSync } from 'node:fs'
 import { renameSync, rmSync, statSync, writeFileSync } from 'node:fs'
 import { dirname } from 'node:path'
-import { encodingOf } from '../model/decode.js'
-import { messageOf } from '../model/text.js'
+import { encodingOf } from '../text/decode.js'
+import { messageOf } from '../text/format.js'
 import { InputError } from './command.js'
 
 export interface TextFile {

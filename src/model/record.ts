@@ -1,5 +1,6 @@
 import type { Location } from './finding.js'
-import type { CallSite, RequestRecord } from './request.js'
+import type { CallSite } from './call.js'
+import type { RequestRecord } from './request.js'
 import type { SingletonRecord } from './singleton-records.js'
 import type { Steps } from './steps.js'
 import type { TimingRecord } from './timing-records.js'

@@ -1,56 +1,6 @@
-import type { HasFuller } from './fuller.js'
-import type { Shape } from './statement.js'
-
-/** Unread stacks, best first. They become a location only if a finding needs one. */
-export type CallSite = readonly Error[]
+import type { CallGroup, CallSite, Step } from './call.js'
 
 export type RequestKind = 'page' | 'action' | 'handler' | 'proxy' | 'prerender' | 'call' | 'other'
-
-/** What is common to the repeats of one statement or URL shape in one request. Times are in ms. */
-export interface Repeats {
-  /** Executions, without those that Next.js replayed in a second render. */
-  count: number
-  /** Time during which at least one was under way. */
-  waitedMs: number
-  /** When the first began, from the start of the request. */
-  firstStartMs: number
-  /** Distinct values that pick an item. Pages of one result count as one. */
-  items: number
-  /** Distinct lists of two or more values. */
-  batches: number
-  /** Ran inside `ignore()`. */
-  ignored: boolean
-  callSite?: CallSite
-}
-
-/** The executions of one statement shape on one database. */
-export interface QueryGroup extends Repeats, Omit<Shape, 'key'> {
-  driver: string
-  /** As OpenTelemetry's `db.system.name`. */
-  system: string
-  /** Set when the ORM told us itself. */
-  orm?: string
-  firstEndMs: number
-  /** The longest execution, without the wait for a connection. */
-  slowestMs: number
-  /** The most exact repeats within one render, with no write between them. */
-  duplicates: number
-  /** Rows returned or changed, in all. */
-  rows: number
-  failures: number
-  /** The column whose value changes from one execution to the next. */
-  varyingColumn?: string
-}
-
-/** The fetches of one URL shape that reached the network. */
-export interface FetchGroup extends Repeats, HasFuller {
-  method: string
-  /** The origin and path, with everything that could be a value masked. */
-  url: string
-}
-
-/** One execution: its group's index, its start from the start of the request, and its duration. */
-export type Step = [group: number, startMs: number, durationMs: number]
 
 export interface RequestRecord {
   type: 'request'
@@ -82,8 +32,8 @@ export interface RequestRecord {
   poolWaitMs: number
   poolSize?: number
   poolCallSite?: CallSite
-  queries: QueryGroup[]
-  fetches: FetchGroup[]
+  queries: CallGroup[]
+  fetches: CallGroup[]
   /** The first executions of `queries`, in order of completion. */
   querySteps: Step[]
   /** The same for `fetches`. */
@@ -114,7 +64,15 @@ export function nameOf({ kind, method, route, prefetch }: RequestRecord): string
   return kind === 'action' ? `A server action on ${route}` : `${method} ${route}`.trim()
 }
 
-/** A statement's shape, or a fetch's method and URL shape. */
-export function textOfCall(group: QueryGroup | FetchGroup): string {
-  return 'text' in group ? group.text : `${group.method} ${group.url}`
+/** Its queries and fetches together, each with its own executions in order of their start. */
+export function callsOf(request: RequestRecord): (CallGroup & { steps: Step[] })[] {
+  const withSteps = (groups: CallGroup[], steps: Step[]) =>
+    groups.map((group, index) => ({
+      ...group,
+      steps: steps.filter(([of]) => of === index).sort((a, b) => a[1] - b[1]),
+    }))
+  return [
+    ...withSteps(request.queries, request.querySteps),
+    ...withSteps(request.fetches, request.fetchSteps),
+  ]
 }

@@ -24,11 +24,14 @@ export interface Shape extends HasFuller {
   /** The main table, without schema or quotes. */
   table?: string
   /** Whether it computes COUNT, SUM, MIN, MAX or AVG. */
-  aggregate: boolean
+  aggregate?: boolean
   /** Whether it has a LIMIT, OFFSET or FETCH clause. */
-  limited: boolean
+  limited?: boolean
   /** Whether it has an ORDER BY clause. */
-  ordered: boolean
+  ordered?: boolean
+  /** Of an HTTP call, the two parts of `text`. */
+  method?: string
+  url?: string
 }
 
 /** Hashes of one execution's values. They live in memory only. */

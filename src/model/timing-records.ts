@@ -1,6 +1,6 @@
 import type { Location, Severity } from './finding.js'
 import type { HasFuller } from './fuller.js'
-import type { CallSite } from './request.js'
+import type { CallSite } from './call.js'
 
 /** What a cold start is made of, in order. The parts add up to its `totalMs`. */
 export interface ColdStartPhases {

@@ -1,4 +1,4 @@
-import { printable, truncate } from '../model/text.js'
+import { printable, truncate } from '../text/format.js'
 import { now } from './clock.js'
 
 const MAX_NOTICES = 200

@@ -1,4 +1,4 @@
-import { decodeText } from '../model/decode.js'
+import { decodeText } from '../text/decode.js'
 import { fs, path } from './builtins.js'
 
 const MAX_SOURCE_BYTES = 2 * 1024 * 1024

@@ -1,6 +1,6 @@
 import { codeFrameColumns } from '@babel/code-frame'
 import { formatLocation, type Finding, type Location } from '../model/finding.js'
-import { plural, printable, truncate } from '../model/text.js'
+import { plural, printable, truncate } from '../text/format.js'
 import type { Quotable } from '../quoting/quote.js'
 
 const CODES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 } as const

@@ -1,6 +1,6 @@
 import type { Dialect, Fingerprint, Shape, Statement } from '../model/statement.js'
 import { detach } from './detach.js'
-import { Hash } from '../model/hash.js'
+import { Hash } from '../text/hash.js'
 import { type Binding, bindingsOf, valueOf } from './parameters.js'
 import type { Role, Slot } from './roles.js'
 import type { Token } from './tokens.js'

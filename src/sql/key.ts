@@ -1,4 +1,4 @@
-import { Hash } from '../model/hash.js'
+import { Hash } from '../text/hash.js'
 import { type Group, isSubquery, isValue, type Node, readRows, split } from './tree.js'
 
 const VALUE = -1

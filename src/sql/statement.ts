@@ -1,6 +1,6 @@
 import { FULLER } from '../model/fuller.js'
 import type { Dialect, Shape, Statement, StatementKind } from '../model/statement.js'
-import { truncate } from '../model/text.js'
+import { truncate } from '../text/format.js'
 import { StatementCache } from './cache.js'
 import { detach } from './detach.js'
 import { ParsedStatement, valuesOf } from './fingerprint.js'

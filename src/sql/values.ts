@@ -1,4 +1,4 @@
-import { Hash, MAX_HASHED_LENGTH, nextSample } from '../model/hash.js'
+import { Hash, MAX_HASHED_LENGTH, nextSample } from '../text/hash.js'
 
 const MAX_ENTRIES = 1024
 const MAX_DEPTH = 16

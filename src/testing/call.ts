@@ -1,26 +1,23 @@
 import { builtinModules } from 'node:module'
 import { join } from 'node:path'
 import { createPipeline } from '../agent/pipeline.js'
-import { createIgnoreTest } from '../detectors/ignoring.js'
-import { detectionFields, type DetectionOptions } from '../detectors/settings.js'
+import { createIgnoreTest } from '../agent/ignoring.js'
+import { detectionFields, type DetectionOptions } from '../agent/rule-settings.js'
 import { watchDrivers } from '../instrumentation/drivers/index.js'
-import { createLocator } from '../instrumentation/locations/locator.js'
-import { observe } from '../instrumentation/observers.js'
-import { LiveRequest } from '../instrumentation/request.js'
-import { scopes } from '../instrumentation/scope.js'
+import { createLocator } from '../instrumentation/call-sites/locator.js'
+import { LiveRequest } from '../instrumentation/requests/live-request.js'
+import { scopes } from '../instrumentation/requests/scope.js'
 import type { App } from '../model/app.js'
-import { objectOf } from '../model/checks.js'
+import { objectOf } from '../validation/checks.js'
 import type { Finding } from '../model/finding.js'
 import type { RequestRecord } from '../model/request.js'
 import { toMeasurement, type Measurement } from './measurement.js'
 import { originalFrame } from './runner-maps.js'
 
 const checkOptions = objectOf<DetectionOptions>(detectionFields)
-const waiting = new WeakMap<LiveRequest, (record: RequestRecord) => void>()
 
 // On import, so that a client that the test file builds at its top is met too.
 watchDrivers()
-observe('Measuring calls', { finished: (request, record) => waiting.get(request)?.(record) })
 
 function findingsIn(record: RequestRecord, app: App, options: DetectionOptions): Finding[] {
   const findings: Finding[] = []
@@ -57,9 +54,11 @@ export async function measureCall<Result>(
     throw new TypeError(problem.replace(' It is ignored.', ''))
   })
 
-  const request = new LiveRequest()
+  let request!: LiveRequest
+  const finished = new Promise<RequestRecord>((resolve) => {
+    request = new LiveRequest((_request, record) => resolve(record))
+  })
   request.route = { pattern: '(call)', kind: 'call' }
-  const finished = new Promise<RequestRecord>((resolve) => waiting.set(request, resolve))
   let result: Awaited<Result>
   try {
     // An ORM's query runs only once it is awaited, which has to happen inside the scope.

@@ -6,7 +6,7 @@ import type { JournalEntry } from '../model/journal.js'
 import type { RequestRecord } from '../model/request.js'
 import { TAG_HEADER } from '../model/tag.js'
 import { journalDir } from '../reporters/journal/place.js'
-import { journalFiles, readJournalFile } from '../reporters/journal/read.js'
+import { journalFiles, readJournalFile } from '../summary/journal.js'
 import { toMeasurement, type Measurement } from './measurement.js'
 
 const POLL_MS = 25

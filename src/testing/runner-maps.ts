@@ -1,6 +1,6 @@
 import { findSourceMap } from 'node:module'
-import { pathOf, type Frame } from '../instrumentation/locations/frames.js'
-import { originOf, type SourceMap } from '../instrumentation/locations/mappings.js'
+import { pathOf, type Frame } from '../instrumentation/call-sites/frames.js'
+import { originOf, type SourceMap } from '../instrumentation/call-sites/source-maps/mappings.js'
 
 /** Vitest compiles in memory, and keeps its maps from Node. */
 interface VitestWorker {

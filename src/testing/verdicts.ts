@@ -1,6 +1,6 @@
-import { isObject } from '../model/checks.js'
+import { isObject } from '../validation/checks.js'
 import type { Finding } from '../model/finding.js'
-import { plural, printable, truncate } from '../model/text.js'
+import { plural, printable, truncate } from '../text/format.js'
 import { quotableFiles } from '../quoting/quote.js'
 import { paintFor, renderFinding } from '../reporters/terminal.js'
 import type { Measurement } from './measurement.js'

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto'
 import { existsSync } from 'node:fs'
 import { until } from '../../scripts/processes.js'
 import { TAG_HEADER } from '../../src/model/tag.js'
-import { readJournal } from '../../src/reporters/journal/read.js'
+import { readJournal } from '../../src/summary/journal.js'
 import type { Server } from './app.js'
 
 export const entriesIn = (dir: string): any[] => (existsSync(dir) ? readJournal(dir).entries : [])

@@ -6,11 +6,11 @@ import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vit
 import { freePort, until } from '../../scripts/processes.js'
 import { checkout, prepareSandbox } from '../../scripts/sandbox.js'
 import { watchRedis } from '../../src/instrumentation/drivers/redis.js'
-import { LiveRequest } from '../../src/instrumentation/request.js'
-import { scopes } from '../../src/instrumentation/scope.js'
+import { LiveRequest } from '../../src/instrumentation/requests/live-request.js'
+import { scopes } from '../../src/instrumentation/requests/scope.js'
 import { folderWith } from '../harness/folder.js'
 import { startRedis } from '../harness/servers.js'
-import { findingsOf, range } from '../unit/requests/call.js'
+import { findingsOf, range } from '../harness/calls.js'
 
 const SIZES = range(8)
 let load: NodeJS.Require

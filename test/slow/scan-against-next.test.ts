@@ -3,7 +3,7 @@ import { createRequire } from 'node:module'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
-import { REMOVED_KEYS } from '../../src/detectors/source/rules/next-16-migration.js'
+import { REMOVED_KEYS } from '../../src/detectors/source/next-16-migration.js'
 import { createApp, sandbox, type App, type Server } from '../harness/app.js'
 import { launchBrowser } from '../harness/browser.js'
 

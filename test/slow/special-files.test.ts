@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
-import { MANIFEST_FILE } from '../../src/model/manifest.js'
+import { MANIFEST_FILE } from '../../src/hosts/manifest.js'
 import { createApp, type App, type Server } from '../harness/app.js'
 import { install } from '../harness/install.js'
 import { FILES, ROUTES } from '../harness/special-files.js'

@@ -1,5 +1,5 @@
 import { identityOf, type Finding } from '../../model/finding.js'
-import { plural } from '../../model/text.js'
+import { plural } from '../../text/format.js'
 import { isEarlierFormOf } from './earlier-subjects.js'
 import { entryFor, identityOfEntry, type KnownFinding, type Section } from './format.js'
 import { revisionsOf, type Rules } from './known-rules.js'

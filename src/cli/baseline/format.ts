@@ -1,6 +1,6 @@
 // The stored form of a baseline. Fields that this version does not know are carried along.
 import { identityOf, type Finding } from '../../model/finding.js'
-import { messageOf } from '../../model/text.js'
+import { messageOf } from '../../text/format.js'
 import { InputError } from '../command.js'
 
 const FORMAT = 'next-checkup-baseline'

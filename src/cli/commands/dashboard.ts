@@ -1,8 +1,8 @@
 import { once } from 'node:events'
 import type { AddressInfo } from 'node:net'
-import { printable } from '../../model/text.js'
+import { printable } from '../../text/format.js'
 import { InputError, parseFlags, type ExitCode, type Shell } from '../command.js'
-import { createDashboardServer } from '../dashboard/server.js'
+import { createDashboardServer } from '../../dashboard/server.js'
 import { journalSource } from '../report/journal-source.js'
 
 const DEFAULT_PORT = 4400

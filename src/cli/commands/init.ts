@@ -1,6 +1,6 @@
 import { relative } from 'node:path'
 import { structuredPatch } from 'diff'
-import { plural, printable } from '../../model/text.js'
+import { plural, printable } from '../../text/format.js'
 import { quotable } from '../../quoting/quote.js'
 import type { Paint } from '../../reporters/terminal.js'
 import { parseFlags, type ExitCode, type Shell } from '../command.js'

@@ -2,19 +2,18 @@ import { existsSync } from 'node:fs'
 import { resolve } from 'node:path'
 import { runtimeRules } from '../../detectors/index.js'
 import type { Finding } from '../../model/finding.js'
-import { printable } from '../../model/text.js'
+import { printable } from '../../text/format.js'
 import { quotableFiles } from '../../quoting/quote.js'
-import { readJournal } from '../../reporters/journal/read.js'
+import { readJournal } from '../../summary/journal.js'
 import { renderFinding, renderTally, type Paint } from '../../reporters/terminal.js'
 import { applyBaseline, BASELINE_FLAGS, BASELINE_USAGE, failOnFor } from '../baseline.js'
 import { exitCodeFor, InputError, parseFlags, type ExitCode, type Shell } from '../command.js'
-import { renderPage } from '../dashboard/page.js'
-import { coldStartSection } from '../report/cold-starts.js'
-import { cronSection } from '../report/crons.js'
+import { renderPage } from '../../dashboard/page.js'
+import { renderCrons } from '../report/cron-table.js'
 import { journalSource } from '../report/journal-source.js'
-import { routeSection } from '../report/routes.js'
-import { singletonSection } from '../report/singletons.js'
-import { summarise, type Report } from '../report/summary.js'
+import { renderColdStarts, renderRoutes } from '../report/tables.js'
+import { renderSingletons } from '../../reporters/singleton-table.js'
+import { summarise, type Report } from '../../summary/report.js'
 import { EMPTY_FILE, writeTextFile } from '../text-file.js'
 
 const DEFAULT_PAGE = 'next-checkup-report.html'
@@ -63,10 +62,10 @@ function render(report: Report, appDir: string, paint: Paint): string {
   const { findings } = report
   const sourceOf = quotableFiles(appDir)
   const blocks = [
-    routeSection.render(report, paint),
-    singletonSection.render(report, paint),
-    coldStartSection.render(report, paint),
-    cronSection.render(report, paint),
+    renderRoutes(report.routes, paint),
+    renderSingletons(report.singletons, paint),
+    renderColdStarts(report.coldStarts, paint),
+    renderCrons(report.crons, paint),
     ...findings.map((finding) =>
       renderFinding(withOccurrences(finding), paint, sourceOf(finding.location?.file)),
     ),

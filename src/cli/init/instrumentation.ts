@@ -1,7 +1,7 @@
 // Makes the instrumentation file's register() start the agent, and adds onRequestError.
 import type { StringLiteral } from 'oxc-parser'
-import { declaredNames } from '../../detectors/source/syntax/bindings.js'
-import { unwrapped } from '../../detectors/source/syntax/walk.js'
+import { declaredNames } from '../../analysis/syntax/bindings.js'
+import { unwrapped } from '../../analysis/syntax/walk.js'
 import { Editor, type Style } from './editor.js'
 import { assignmentsTo, bindingOf, namedExport, nameOf } from './module.js'
 import { parseModule, uses, type Module, type NamedExport } from './module.js'

@@ -2,8 +2,8 @@
 import { parseSync, Visitor } from 'oxc-parser'
 import type { AssignmentExpression, ExportNamedDeclaration, ExportSpecifier } from 'oxc-parser'
 import type { ModuleExportName, Node, Program, StringLiteral } from 'oxc-parser'
-import { declaredNames } from '../../detectors/source/syntax/bindings.js'
-import { lineAt } from '../../model/lines.js'
+import { declaredNames } from '../../analysis/syntax/bindings.js'
+import { lineAt } from '../../text/lines.js'
 import { UnsafeEdit } from './step.js'
 
 export interface Module {

@@ -1,7 +1,7 @@
 // Wraps what next.config exports in withCheckup(). It goes outermost, where it sees the final
 // config, and where no other plugin has to cope with what it returns.
 import type { ExportDefaultDeclaration, Node } from 'oxc-parser'
-import { unwrapped } from '../../detectors/source/syntax/walk.js'
+import { unwrapped } from '../../analysis/syntax/walk.js'
 import { Editor, type Style } from './editor.js'
 import { assignmentsTo, namedExport, parseModule, uses, type Module } from './module.js'
 import { orByHand, UnsafeEdit, type Edit } from './step.js'

@@ -1,7 +1,7 @@
 // `pageExtensions` also decides what the instrumentation file must be called. It is read from the
 // syntax, because running a config needs the app's secrets and may have effects.
 import { Visitor, type Node } from 'oxc-parser'
-import { unwrapped } from '../../detectors/source/syntax/walk.js'
+import { unwrapped } from '../../analysis/syntax/walk.js'
 import { bindingOf, nameOf, pathOf, type Module } from './module.js'
 
 export const DEFAULT_EXTENSIONS = ['tsx', 'ts', 'jsx', 'js']

@@ -1,6 +1,6 @@
 // Putting a call at the very start of a function, where no early return can skip it.
 import type { ArrowFunctionExpression, Function as FunctionNode, Node } from 'oxc-parser'
-import { unwrapped } from '../../detectors/source/syntax/walk.js'
+import { unwrapped } from '../../analysis/syntax/walk.js'
 import type { Editor } from './editor.js'
 import { bindingOf, type Module } from './module.js'
 

@@ -1,9 +1,9 @@
 // Adds a configuration that debugs the dev server to launch.json, or repairs the ones it has.
 import { findNodeAtLocation, parseTree, printParseErrorCode } from 'jsonc-parser'
 import type { Node, ParseError } from 'jsonc-parser'
-import { launchRepairs, type LaunchApp } from '../../detectors/launch-config.js'
-import { nodeConfigurations, serverConfigurations } from '../../detectors/launch-config/servers.js'
-import { lineAt } from '../../model/lines.js'
+import { launchRepairs, type LaunchApp } from '../../analysis/launch-config/index.js'
+import { nodeConfigurations, serverConfigurations } from '../../analysis/launch-config/servers.js'
+import { lineAt } from '../../text/lines.js'
 import { setJsonValue } from './jsonc.js'
 import { orByHand, UnsafeEdit, type Edit } from './step.js'
 

@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto'
 import { posix } from 'node:path'
 import { sourceRules } from '../../detectors/source/index.js'
 import { identityOf, type Finding } from '../../model/finding.js'
-import { printable } from '../../model/text.js'
+import { printable } from '../../text/format.js'
 
 const textOf = ({ message, details = [], fix }: Finding): string[] => [
   `${message}.`,

@@ -1,17 +1,13 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs'
 import { join, relative } from 'node:path'
 import { createPathsMatcher, parseTsconfig } from 'get-tsconfig'
-import { majorOf } from '../../detectors/launch-config/dev-command.js'
-import {
-  createProject,
-  type Project,
-  type TextFile,
-} from '../../detectors/source/project/project.js'
-import { SourceFile } from '../../detectors/source/project/source-file.js'
-import { parseJson } from '../../detectors/source/vercel-file.js'
-import { decodeText } from '../../model/decode.js'
-import { VERCEL_CONFIG_FILES } from '../../model/manifest.js'
-import { messageOf } from '../../model/text.js'
+import { majorOf } from '../../analysis/launch-config/dev-command.js'
+import { createProject, type Project, type TextFile } from '../../analysis/project/project.js'
+import { SourceFile } from '../../analysis/project/source-file.js'
+import { parseJson } from '../../analysis/vercel-file.js'
+import { decodeText } from '../../text/decode.js'
+import { VERCEL_CONFIG_FILES } from '../../hosts/manifest.js'
+import { messageOf } from '../../text/format.js'
 import { CONFIG_FILES, portable, workspaceOf, type NextApp } from '../next-app.js'
 
 const SOURCE = /(?<!\.d|\.min)\.[cm]?[jt]sx?$/

@@ -1,10 +1,8 @@
-import { numberIn } from '../../model/checks.js'
+import { numberIn } from '../../validation/checks.js'
+import { LOOP_ITEMS } from '../../model/call.js'
 import { FULLER } from '../../model/fuller.js'
 import { nameOf } from '../../model/request.js'
 import { defineRule } from '../rule.js'
-
-/** Beyond this many items a shape is a loop, and batching it removes the duplicates as well. */
-const LOOP_ITEMS = 5
 
 export const duplicateQuery = defineRule({
   id: 'duplicate-query',
@@ -25,6 +23,7 @@ export const duplicateQuery = defineRule({
     if (request.eventStream || renderedAgain) return
 
     for (const query of request.queries) {
+      // Batching a loop removes its duplicates as well.
       if (query.ignored || query.duplicates < threshold || query.items >= LOOP_ITEMS) continue
       yield {
         message: `${nameOf(request)} ran the same query ${query.duplicates} times with the same parameters`,

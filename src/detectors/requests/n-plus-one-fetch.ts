@@ -1,7 +1,7 @@
-import { numberIn } from '../../model/checks.js'
+import { numberIn } from '../../validation/checks.js'
 import { FULLER } from '../../model/fuller.js'
 import { nameOf } from '../../model/request.js'
-import { formatDuration } from '../../model/text.js'
+import { formatDuration } from '../../text/format.js'
 import { defineRule } from '../rule.js'
 import { describeParent, likelyParent, runsPerItem } from './loops.js'
 
@@ -25,7 +25,7 @@ export const nPlusOneFetch = defineRule({
       const caching = group.method === 'GET' ? ', or cache the answers with `next.revalidate`' : ''
       yield {
         message: `${nameOf(request)} fetched one URL shape ${group.count} times (${formatDuration(group.waitedMs)} waiting)`,
-        subject: `${group.method} ${group.url}`,
+        subject: group.text,
         [FULLER]: group[FULLER],
         count: group.count,
         callSite: group.callSite,

@@ -1,9 +1,9 @@
-import { numberIn } from '../../model/checks.js'
+import { numberIn } from '../../validation/checks.js'
 import { FULLER } from '../../model/fuller.js'
 import { nameOf, ownQueryCount } from '../../model/request.js'
-import { formatDuration } from '../../model/text.js'
+import { formatDuration } from '../../text/format.js'
 import { defineRule } from '../rule.js'
-import { batchingAdvice } from './batching-advice.js'
+import { batchingAdvice } from '../../advice/batching.js'
 import { describeParent, likelyParent, runsPerItem } from './loops.js'
 
 export const nPlusOneQuery = defineRule({

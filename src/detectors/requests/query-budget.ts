@@ -1,6 +1,6 @@
-import { mapOf, numberIn } from '../../model/checks.js'
+import { mapOf, numberIn } from '../../validation/checks.js'
 import { budgetedQueryCount, nameOf } from '../../model/request.js'
-import { plural } from '../../model/text.js'
+import { plural } from '../../text/format.js'
 import { defineRule } from '../rule.js'
 
 export const queryBudget = defineRule({

@@ -1,7 +1,7 @@
-import { numberIn } from '../../model/checks.js'
+import { numberIn } from '../../validation/checks.js'
 import { FULLER } from '../../model/fuller.js'
 import { nameOf } from '../../model/request.js'
-import { formatDuration } from '../../model/text.js'
+import { formatDuration } from '../../text/format.js'
 import { defineRule } from '../rule.js'
 
 export const slowQuery = defineRule({

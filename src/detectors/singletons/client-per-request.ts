@@ -1,6 +1,6 @@
-import { numberIn } from '../../model/checks.js'
+import { numberIn } from '../../validation/checks.js'
 import { defineRule } from '../rule.js'
-import { perRequestAdvice } from './singleton-advice.js'
+import { perRequestAdvice } from '../../advice/singletons.js'
 
 export const clientPerRequest = defineRule({
   id: 'client-per-request',

@@ -1,6 +1,6 @@
-import { numberIn } from '../../model/checks.js'
+import { numberIn } from '../../validation/checks.js'
 import type { BuildPool } from '../../model/singleton-records.js'
-import { plural } from '../../model/text.js'
+import { plural } from '../../text/format.js'
 import { defineRule } from '../rule.js'
 
 const demandOf = (pool: BuildPool): number => pool.constructions * pool.max

@@ -1,7 +1,7 @@
-import { numberIn } from '../../model/checks.js'
+import { numberIn } from '../../validation/checks.js'
 import type { ConstructionRecord } from '../../model/singleton-records.js'
 import { defineRule } from '../rule.js'
-import { narrowingNote, SINGLETON } from './singleton-advice.js'
+import { narrowingNote, SINGLETON } from '../../advice/singletons.js'
 
 function whatHappened({ cause, perLayer }: ConstructionRecord): string | undefined {
   const layers = Object.keys(perLayer)

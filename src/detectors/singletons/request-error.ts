@@ -1,5 +1,5 @@
 import { defineRule } from '../rule.js'
-import { explainFailure } from './failure-advice.js'
+import { explainFailure } from '../../advice/failures.js'
 
 export const requestError = defineRule({
   id: 'request-error',

@@ -1,7 +1,7 @@
 import type { Explanation } from '../../model/explanation.js'
 import type { Severity } from '../../model/finding.js'
-import type { Project, TextFile } from './project/project.js'
-import type { SourceFile } from './project/source-file.js'
+import type { Project, TextFile } from '../../analysis/project/project.js'
+import type { SourceFile } from '../../analysis/project/source-file.js'
 
 export interface SourceSighting {
   message: string

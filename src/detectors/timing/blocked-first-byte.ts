@@ -1,6 +1,6 @@
-import { numberIn } from '../../model/checks.js'
+import { numberIn } from '../../validation/checks.js'
 import { FULLER } from '../../model/fuller.js'
-import { formatDuration } from '../../model/text.js'
+import { formatDuration } from '../../text/format.js'
 import { defineRule } from '../rule.js'
 
 export const blockedFirstByte = defineRule({

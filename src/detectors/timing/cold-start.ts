@@ -1,8 +1,9 @@
-import { numberIn } from '../../model/checks.js'
-import { formatDuration } from '../../model/text.js'
+import { numberIn } from '../../validation/checks.js'
+import { formatDuration } from '../../text/format.js'
 import type { ColdStartRecord, HeaviestImport } from '../../model/timing-records.js'
-import { describeImports, describePhases, waitedForStart } from '../../model/timing-text.js'
-import { defineRule, type Sighting } from '../rule.js'
+import { describeImports, describePhases, waitedForStart } from '../../text/timing.js'
+import type { Sighting } from '../../model/sighting.js'
+import { defineRule } from '../rule.js'
 
 /** With less of the loss than this, nothing of the app's own is worth an edit. */
 const MIN_SHARE = 0.25

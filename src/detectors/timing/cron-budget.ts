@@ -1,6 +1,6 @@
-import { numberIn } from '../../model/checks.js'
+import { numberIn } from '../../validation/checks.js'
 import { defineRule } from '../rule.js'
-import { cronAdvice, describeBudget, describeUsage } from './cron-advice.js'
+import { cronAdvice, describeBudget, describeUsage } from '../../advice/crons.js'
 
 export const cronBudget = defineRule({
   id: 'cron-budget',

@@ -1,7 +1,7 @@
 import { wasTurnedAway } from '../../model/cron-status.js'
-import { formatDuration } from '../../model/text.js'
+import { formatDuration } from '../../text/format.js'
 import { defineRule } from '../rule.js'
-import { statusAdvice } from './cron-advice.js'
+import { statusAdvice } from '../../advice/crons.js'
 
 const UNLISTED =
   'Only a header, which anyone can send, says that this is a job. If it is one, list it in the crons option.'

@@ -1,5 +1,6 @@
-import { formatDuration } from '../../model/text.js'
-import { defineRule, type Sighting } from '../rule.js'
+import { formatDuration } from '../../text/format.js'
+import type { Sighting } from '../../model/sighting.js'
+import { defineRule } from '../rule.js'
 
 /** Also for runs in two processes, which only the journal's reader can tell. */
 export function overlappingRuns(job: string, overlapMs: number): Sighting & { fix: string } {

@@ -1,7 +1,8 @@
-import { formatDuration } from '../../model/text.js'
+import { formatDuration } from '../../text/format.js'
 import type { CronRun } from '../../model/timing-records.js'
-import { defineRule, type Sighting } from '../rule.js'
-import { cronAdvice, describeBudget, describeUsage, QUEUE_ADVICE } from './cron-advice.js'
+import type { Sighting } from '../../model/sighting.js'
+import { defineRule } from '../rule.js'
+import { cronAdvice, describeBudget, describeUsage, QUEUE_ADVICE } from '../../advice/crons.js'
 
 /** Also for a run whose end was never written, which only the journal's reader can tell. */
 export function killedRun(run: CronRun): Sighting & { fix: string } {

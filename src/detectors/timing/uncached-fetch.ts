@@ -1,4 +1,4 @@
-import { numberIn } from '../../model/checks.js'
+import { numberIn } from '../../validation/checks.js'
 import { FULLER } from '../../model/fuller.js'
 import { defineRule } from '../rule.js'
 

@@ -1,7 +1,7 @@
 // What can be told of a client by looking at it.
 import type { Connections } from '../../model/singleton-records.js'
-import { Hash } from '../../model/hash.js'
-import { wrapMethod } from '../modules.js'
+import { Hash } from '../../text/hash.js'
+import { wrapMethod } from '../patching/modules.js'
 import { prismaPool, type PrismaConfig } from './prisma-pool.js'
 
 const CLOSERS = ['end', 'close', '$disconnect', 'quit', 'disconnect', 'destroy', 'dispose']

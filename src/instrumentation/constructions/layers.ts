@@ -1,7 +1,7 @@
 import type { App } from '../../model/app.js'
 import { path } from '../../platform/builtins.js'
-import { pathOf, type Frame } from '../locations/frames.js'
-import { readManifest } from '../manifest.js'
+import { pathOf, type Frame } from '../call-sites/frames.js'
+import { readManifest } from '../next/manifest.js'
 
 /** The bundlers' names for a layer, and ours. */
 const NAMES: [RegExp, string][] = [

@@ -6,8 +6,8 @@ import {
   type Connections,
   type ConstructionRecord,
 } from '../../model/singleton-records.js'
-import type { Frame } from '../locations/frames.js'
-import type { LiveRequest } from '../request.js'
+import type { Frame } from '../call-sites/frames.js'
+import type { LiveRequest } from '../requests/live-request.js'
 
 /** Databases, and callers, that one site tells apart. */
 const MAX_KEYS = 100

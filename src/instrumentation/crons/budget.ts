@@ -1,8 +1,8 @@
 import type { App } from '../../model/app.js'
 import type { BudgetSource, CronOptions, CronRun } from '../../model/timing-records.js'
 import { epochOf } from '../../platform/clock.js'
-import { platformDeadline } from '../../platform/request-context.js'
-import type { LiveRequest } from '../request.js'
+import { platformDeadline } from '../../hosts/request-context.js'
+import type { LiveRequest } from '../requests/live-request.js'
 import type { Deployment } from './deployment.js'
 import type { Job } from './jobs.js'
 

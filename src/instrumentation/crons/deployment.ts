@@ -1,14 +1,14 @@
 // What the app's deployment says of a route: its scheduled jobs and its limits.
 import type { App } from '../../model/app.js'
-import { decodeText } from '../../model/decode.js'
-import { VERCEL_CONFIG_FILES } from '../../model/manifest.js'
-import type { FunctionLimits, ScheduledJob, VercelConfig } from '../../model/vercel-config.js'
-import type * as Vercel from '../../model/vercel-config.js'
+import { decodeText } from '../../text/decode.js'
+import { VERCEL_CONFIG_FILES } from '../../hosts/manifest.js'
+import type { FunctionLimits, ScheduledJob, VercelConfig } from '../../hosts/vercel-config.js'
+import type * as Vercel from '../../hosts/vercel-config.js'
 import { fs, path } from '../../platform/builtins.js'
 import { notice } from '../../platform/notices.js'
 import { readSourceFile, sourceFileOf } from '../../platform/source-file.js'
-import { readDurations, readManifest } from '../manifest.js'
-import type { Route } from '../request.js'
+import { readDurations, readManifest } from '../next/manifest.js'
+import type { Route } from '../requests/live-request.js'
 
 /** Next.js takes only a plain number here. */
 const MAX_DURATION =
@@ -55,7 +55,7 @@ export async function readDeployment(app: App): Promise<Deployment> {
   // The code for globs and cron expressions is loaded only for an app that has either.
   const vercel =
     name === 'vercel.json' || config?.functions.length
-      ? await import('../../model/vercel-config.js')
+      ? await import('../../hosts/vercel-config.js')
       : undefined
   let readAt: number | undefined
   let durations: ReturnType<typeof readDurations> | undefined

@@ -1,10 +1,10 @@
 // Which requests are runs of a scheduled job.
 import type { IncomingHttpHeaders, IncomingMessage } from 'node:http'
-import { pathnameOf } from '../../model/route-pattern.js'
+import { pathnameOf } from '../../urls/route-pattern.js'
 import type { JobOptions } from '../../model/timing-records.js'
-import type { ScheduledJob } from '../../model/vercel-config.js'
-import { requestedUrl } from '../next.js'
-import type { LiveRequest } from '../request.js'
+import type { ScheduledJob } from '../../hosts/vercel-config.js'
+import { requestedUrl } from '../next/server.js'
+import type { LiveRequest } from '../requests/live-request.js'
 import type { Deployment } from './deployment.js'
 
 const EXPRESSION = /^[\d*,/-]{1,20}( [\d*,/-]{1,20}){4}$/

@@ -1,4 +1,4 @@
-import { textOfCall, type RequestRecord } from '../../model/request.js'
+import type { RequestRecord } from '../../model/request.js'
 import type { ColdStartPhases, CronUsage } from '../../model/timing-records.js'
 import { now } from '../../platform/clock.js'
 
@@ -42,7 +42,7 @@ export function startMeter(startedAt: number): Meter {
         cpuMs: (user + system) / 1000,
         peakMemoryMb: Math.round(Math.max(sampled / 1024, maxRSS > peakBefore ? maxRSS : 0) / 1024),
         calls: groups.map((group) => ({
-          text: textOfCall(group),
+          text: group.text,
           count: group.count,
           items: group.ignored ? 1 : Math.floor(group.items / Math.max(1, group.batches)),
           waitedMs: group.waitedMs,

@@ -1,5 +1,5 @@
 import { guarded } from '../../platform/notices.js'
-import { watchFetch } from '../fetch.js'
+import { watchFetch } from './fetch.js'
 import { watchMysql2 } from './mysql2.js'
 import { neonOverHttp } from './neon.js'
 import { watchPg } from './pg.js'

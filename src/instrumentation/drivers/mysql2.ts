@@ -1,14 +1,14 @@
 import { idleNow, now } from '../../platform/clock.js'
 import { guarded } from '../../platform/notices.js'
 import { parseStatement } from '../../sql/statement.js'
-import { captureStack } from '../call-site.js'
-import { whenConstructed } from '../emitters.js'
-import { wrapMethod } from '../modules.js'
-import { observers } from '../observers.js'
-import { inOperation } from '../operation.js'
-import { trackPool } from '../pools.js'
-import { LiveQuery, recordPoolWait } from '../query.js'
-import { liveScope, scopes, type Scope } from '../scope.js'
+import { captureStack } from '../call-sites/stacks.js'
+import { whenConstructed } from '../patching/emitters.js'
+import { wrapMethod } from '../patching/modules.js'
+import { observers } from '../requests/observers.js'
+import { inOperation } from '../calls/library-call.js'
+import { trackPool } from '../calls/pools.js'
+import { LiveCall, recordPoolWait } from '../calls/live-call.js'
+import { liveScope, scopes, type Scope } from '../requests/scope.js'
 
 const PART = 'The mysql2 driver hook'
 const MAX_EAGER_STACKS = 50
@@ -42,7 +42,7 @@ const begin = guarded(PART, (scope: Scope, connection: Connection, args: unknown
   const command: Command = typeof first === 'string' ? { sql: first } : (first ?? {})
   if (typeof command.sql !== 'string') return
   const { host, port, socketPath, database } = connection.config
-  const query = new LiveQuery(scope)
+  const query = new LiveCall(scope)
   query.describe(
     { driver: 'mysql2', system: 'mysql', id: `${socketPath ?? host}:${port}/${database}` },
     parseStatement(command.sql, 'mysql'),
@@ -111,7 +111,7 @@ function patchPool(prototype: Pool): void {
     wrapMethod(prototype, name, (send) => {
       return function (this: Pool, ...args) {
         const scope = liveScope()
-        const earlier = scope && !scope.operation ? scope.request.queries.count : 0
+        const earlier = scope && !scope.operation ? scope.request.calls.queries.count : 0
         // Whether it repeats shows only once it has a connection, when the caller is gone.
         if (earlier === 0 || earlier > MAX_EAGER_STACKS) return send.apply(this, args)
         return scopes.run({ ...scope!, caller: captureStack() }, () => send.apply(this, args))

@@ -1,7 +1,7 @@
 import type { Statement } from '../../model/statement.js'
 import { parseStatement } from '../../sql/statement.js'
-import { headerOf, type FetchDriver } from '../fetch.js'
-import { LiveQuery } from '../query.js'
+import { headerOf, type FetchDriver } from './fetch.js'
+import { LiveCall } from '../calls/live-call.js'
 
 /** A larger body is not parsed, and counts as one statement of unknown shape. */
 const MAX_BODY_LENGTH = 1024 * 1024
@@ -28,7 +28,7 @@ export const neonOverHttp: FetchDriver = (scope, _input, init) => {
   const body: Sent = init.body.length > MAX_BODY_LENGTH ? {} : (JSON.parse(init.body) as Sent)
   const database = { driver: 'neon', system: 'postgresql', id: target.host + target.pathname }
   const queries = (body.queries ?? [body]).map(({ query: sql = '', params }) => {
-    const query = new LiveQuery(scope)
+    const query = new LiveCall(scope)
     const statement = parseStatement(sql, 'postgres')
     query.describe(database, body.queries ? batched(statement) : statement, params)
     return query

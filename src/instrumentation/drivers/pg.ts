@@ -1,34 +1,34 @@
+import type { Target } from '../../model/call.js'
 import type { PoolUse } from '../../model/pool-use.js'
 import { idleNow, moment, now } from '../../platform/clock.js'
 import { guarded, notice } from '../../platform/notices.js'
 import { parseStatement } from '../../sql/statement.js'
-import { captureStack } from '../call-site.js'
-import { whenConstructed } from '../emitters.js'
-import { whenLoaded, wrapMethod } from '../modules.js'
-import { observers } from '../observers.js'
-import { trackPool } from '../pools.js'
-import type { Database } from '../query-log.js'
-import { LiveQuery, LONG_POOL_WAIT_MS, recordPoolWait } from '../query.js'
-import { liveScope, scopes, type Scope } from '../scope.js'
+import { captureStack } from '../call-sites/stacks.js'
+import { whenConstructed } from '../patching/emitters.js'
+import { whenLoaded, wrapMethod } from '../patching/modules.js'
+import { observers } from '../requests/observers.js'
+import { trackPool } from '../calls/pools.js'
+import { LiveCall, LONG_POOL_WAIT_MS, recordPoolWait } from '../calls/live-call.js'
+import { liveScope, scopes, type Scope } from '../requests/scope.js'
 
 const PART = 'The pg driver hook'
 
 type Callback = (this: unknown, error?: unknown, ...rest: unknown[]) => unknown
 
-interface Target {
+interface Address {
   host?: string
   port?: number
   database?: string
   connectionString?: string
 }
 
-interface Client extends Target {
+interface Client extends Address {
   query(this: Client, ...args: unknown[]): unknown
   connect(this: Client, callback?: Callback): unknown
 }
 
 interface Pool {
-  options: Target & { max: number }
+  options: Address & { max: number }
   totalCount: number
   idleCount: number
   waitingCount: number
@@ -47,15 +47,15 @@ interface Config {
   cursor?: Config
 }
 
-const databases = new WeakMap<Target, Database>()
+const databases = new WeakMap<Address, Target>()
 const patched = new WeakSet<object>()
 
 /** `Pool.query` is connecting for this query. */
-let connecting: LiveQuery | undefined
+let connecting: LiveCall | undefined
 /** `Pool.query` is handing its query, which is counted already, to a client. */
 let handingOver = false
 
-function databaseOf(target: Target): Database {
+function databaseOf(target: Address): Target {
   let database = databases.get(target)
   if (!database) {
     // Only an identity is needed, so that a pool and its clients come out as one database.
@@ -73,7 +73,7 @@ function rowsOf(result: unknown): number {
   return (result as { rowCount?: number | null } | undefined)?.rowCount ?? 0
 }
 
-const begin = guarded(PART, (scope: Scope, target: Target, [first, second]: unknown[]) => {
+const begin = guarded(PART, (scope: Scope, target: Address, [first, second]: unknown[]) => {
   const config: Config = typeof first === 'string' ? { text: first } : (first ?? {})
   const { text, values, name } = config.cursor ?? config
   // A named statement may be run by its name alone, once it has been prepared.
@@ -82,7 +82,7 @@ const begin = guarded(PART, (scope: Scope, target: Target, [first, second]: unkn
 
   const parameters = Array.isArray(second) ? second : values
   const statement = parseStatement(sql, 'postgres')
-  const query = new LiveQuery(scope)
+  const query = new LiveCall(scope)
   query.describe(databaseOf(target), statement, text ? parameters : [parameters])
   query.noteCaller()
   return query
@@ -90,7 +90,7 @@ const begin = guarded(PART, (scope: Scope, target: Target, [first, second]: unkn
 
 const end = guarded(
   PART,
-  (query: LiveQuery, client: Client | undefined, result: unknown, failed: boolean) => {
+  (query: LiveCall, client: Client | undefined, result: unknown, failed: boolean) => {
     if (client) query.endOn(client, rowsOf(result), failed)
     else query.end(rowsOf(result), failed)
   },
@@ -98,7 +98,7 @@ const end = guarded(
 
 /** Runs `send` with pg's own arguments, and ends `query` however the result is delivered. */
 function follow(
-  query: LiveQuery,
+  query: LiveCall,
   client: Client | undefined,
   args: unknown[],
   send: () => unknown,
@@ -129,7 +129,7 @@ function follow(
   return result
 }
 
-async function settled(query: LiveQuery, client: Client | undefined, pending: Promise<unknown>) {
+async function settled(query: LiveCall, client: Client | undefined, pending: Promise<unknown>) {
   let result: unknown
   try {
     return (result = await pending)
@@ -208,7 +208,7 @@ function patchPool(prototype: Pool): void {
         const idle = idleNow()
         recordPoolWait(scope, waitingSince, idle, max)
         if (idle - waitingSince < LONG_POOL_WAIT_MS) return
-        scope.request.queries.poolCallSite ??= [captureStack()]
+        scope.request.calls.poolCallSite ??= [captureStack()]
       }
       if (typeof callback !== 'function') {
         const pending = connect.call(this) as Promise<unknown>

@@ -1,12 +1,12 @@
+import type { Target } from '../../model/call.js'
 import { moment, type Moment } from '../../platform/clock.js'
 import { guarded } from '../../platform/notices.js'
 import { parseStatement } from '../../sql/statement.js'
-import { wrapMethod } from '../modules.js'
-import { observers } from '../observers.js'
-import type { Database } from '../query-log.js'
-import { LiveQuery, traced } from '../query.js'
-import type { LiveRequest } from '../request.js'
-import { liveScope } from '../scope.js'
+import { wrapMethod } from '../patching/modules.js'
+import { observers } from '../requests/observers.js'
+import { LiveCall, traced } from '../calls/live-call.js'
+import type { LiveRequest } from '../requests/live-request.js'
+import { liveScope } from '../requests/scope.js'
 
 const PART = 'The postgres.js driver hook'
 
@@ -40,12 +40,12 @@ interface Query extends Promise<unknown> {
   reject: Settle
 }
 
-const databases = new WeakMap<object, Database>()
+const databases = new WeakMap<object, Target>()
 const connections = new WeakMap<object, { ended: Moment; request: WeakRef<LiveRequest> }>()
-const live = new WeakMap<Query, LiveQuery>()
+const live = new WeakMap<Query, LiveCall>()
 let clients = 0
 
-function databaseOf(client: object, options?: Options): Database {
+function databaseOf(client: object, options?: Options): Target {
   let database = databases.get(client)
   if (!database) {
     const id = options ? `${options.host}:${options.port}/${options.database}` : `#${++clients}`
@@ -54,7 +54,7 @@ function databaseOf(client: object, options?: Options): Database {
   return database
 }
 
-function describe(query: LiveQuery, source: Query, database: Database): void {
+function describe(query: LiveCall, source: Query, database: Target): void {
   // The text is built at the last moment; a query that failed before that has only its template.
   const text = source.built?.text ?? source.string
   const values = source.built?.values ?? (text === undefined ? source.args : source.parameters)
@@ -69,7 +69,7 @@ const begin = guarded(PART, (source: Query) => {
   if (!scope || !client) return
 
   const database = databaseOf(client, options)
-  const query = new LiveQuery(scope)
+  const query = new LiveCall(scope)
   if (source.cursorRows !== undefined || source.streaming) {
     // The app reads these at its own pace, so they are counted but not timed.
     describe(query, source, database)

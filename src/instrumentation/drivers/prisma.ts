@@ -1,7 +1,7 @@
-import { observe } from '../observers.js'
-import { inOperation } from '../operation.js'
-import type { LiveRequest } from '../request.js'
-import { liveScope } from '../scope.js'
+import { observe } from '../requests/observers.js'
+import { inOperation } from '../calls/library-call.js'
+import type { LiveRequest } from '../requests/live-request.js'
+import { liveScope } from '../requests/scope.js'
 import { cannotObserve } from './unobserved.js'
 
 /** Prisma 6 and 7 look here for a tracing helper, before the unversioned name. */

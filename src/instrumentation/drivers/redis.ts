@@ -1,11 +1,11 @@
-import { Hash } from '../../model/hash.js'
+import { Hash } from '../../text/hash.js'
 import type { Statement, StatementKind } from '../../model/statement.js'
 import { guarded } from '../../platform/notices.js'
-import { whenConstructed, type Methods } from '../emitters.js'
-import { wrapMethod } from '../modules.js'
-import { LiveQuery } from '../query.js'
-import type { LiveRequest } from '../request.js'
-import { liveScope, scopes, type Scope } from '../scope.js'
+import { whenConstructed, type Methods } from '../patching/emitters.js'
+import { wrapMethod } from '../patching/modules.js'
+import { LiveCall } from '../calls/live-call.js'
+import type { LiveRequest } from '../requests/live-request.js'
+import { liveScope, scopes, type Scope } from '../requests/scope.js'
 import { cannotObserve } from './unobserved.js'
 
 const PART = 'The Redis driver hook'
@@ -70,9 +70,6 @@ function statementOf(given: string, args: unknown[], isBatched: boolean): Statem
       summary: name,
       operation: name,
       kind,
-      aggregate: false,
-      limited: false,
-      ordered: false,
     },
     fingerprint: () => ({ all, item: isBatched || BULK.test(name) ? 0 : hashOf(key), batch: 0 }),
     items: () => [],
@@ -91,7 +88,7 @@ function begin(
   const others = underWay.get(request) ?? 0
   const { host, port } = options.socket ?? options
   const statement = statementOf(name, args, others > 0)
-  const query = new LiveQuery(scope)
+  const query = new LiveCall(scope)
   query.describe(
     { driver, system: 'redis', id: `${options.url ?? host}:${port}/${options.db}` },
     statement,

@@ -1,9 +1,9 @@
+import type { Target } from '../../model/call.js'
 import { guarded } from '../../platform/notices.js'
 import { parseStatement } from '../../sql/statement.js'
-import { whenLoaded, wrapMethod } from '../modules.js'
-import type { Database } from '../query-log.js'
-import { LiveQuery } from '../query.js'
-import { liveScope, type Scope } from '../scope.js'
+import { whenLoaded, wrapMethod } from '../patching/modules.js'
+import { LiveCall } from '../calls/live-call.js'
+import { liveScope, type Scope } from '../requests/scope.js'
 
 const PART = 'The SQLite driver hook'
 
@@ -12,10 +12,10 @@ type Methods = Record<string, Method>
 
 interface Prepared {
   sql: string
-  database: Database
+  database: Target
 }
 
-const databases = new WeakMap<object, Database>()
+const databases = new WeakMap<object, Target>()
 const statements = new WeakMap<object, Prepared>()
 const patched = new WeakSet<object>()
 let opened = 0
@@ -29,12 +29,12 @@ function preparedOf(driver: string, connection: object, sql: unknown): Prepared 
 }
 
 const begin = guarded(PART, (scope: Scope, { sql, database }: Prepared, args: unknown[]) => {
-  const query = new LiveQuery(scope)
+  const query = new LiveCall(scope)
   query.describe(database, parseStatement(sql, 'sqlite'), args.flat())
   return query
 })
 
-const end = guarded(PART, (query: LiveQuery, result: unknown, failed: boolean) => {
+const end = guarded(PART, (query: LiveCall, result: unknown, failed: boolean) => {
   const rows = Array.isArray(result)
     ? result.length
     : ((result as { changes?: number } | undefined)?.changes ?? (result ? 1 : 0))

@@ -1,8 +1,8 @@
 // Drivers that are recognised but not followed. Each is named once, so that silence means health.
 import { guarded, notice } from '../../platform/notices.js'
-import { whenConstructed } from '../emitters.js'
-import { headerOf, type FetchDriver } from '../fetch.js'
-import { whenLoaded } from '../modules.js'
+import { whenConstructed } from '../patching/emitters.js'
+import { headerOf, type FetchDriver } from './fetch.js'
+import { whenLoaded } from '../patching/modules.js'
 
 const PART = 'Recognising drivers'
 

@@ -3,8 +3,8 @@ import type { App } from '../../model/app.js'
 import type { Steps } from '../../model/steps.js'
 import type { HeaviestImport } from '../../model/timing-records.js'
 import { path } from '../../platform/builtins.js'
-import { linesOf } from '../locations/chunk-lines.js'
-import type { Import } from '../locations/source-traits.js'
+import { linesOf } from '../call-sites/source-maps/chunk-lines.js'
+import type { Import } from '../call-sites/source-maps/source-traits.js'
 
 export interface Importer {
   /** Relative to the app. */

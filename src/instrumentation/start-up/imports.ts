@@ -3,7 +3,7 @@ import type { App } from '../../model/app.js'
 import type { ImportTime } from '../../model/timing-records.js'
 import { idleNow, now } from '../../platform/clock.js'
 import { guarded } from '../../platform/notices.js'
-import { aroundLoad, whenLoaded, wrapMethod } from '../modules.js'
+import { aroundLoad, whenLoaded, wrapMethod } from '../patching/modules.js'
 
 const PART = 'Timing imports'
 

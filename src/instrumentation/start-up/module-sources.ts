@@ -2,8 +2,8 @@
 import type { App } from '../../model/app.js'
 import type { Steps } from '../../model/steps.js'
 import { piecesOf } from '../../platform/file-pieces.js'
-import { linesOf } from '../locations/chunk-lines.js'
-import type { ChunkLines, IndexedSource, Position } from '../locations/line-index.js'
+import { linesOf } from '../call-sites/source-maps/chunk-lines.js'
+import type { ChunkLines, IndexedSource, Position } from '../call-sites/source-maps/line-index.js'
 
 /** A module is found in its chunk by this many characters of its start. */
 const START_LENGTH = 2000

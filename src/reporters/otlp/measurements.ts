@@ -4,7 +4,7 @@ import type { Finding } from '../../model/finding.js'
 import type { PoolUse } from '../../model/pool-use.js'
 import type { CheckupRecord } from '../../model/record.js'
 import { ownQueryCount, type RequestRecord } from '../../model/request.js'
-import { PHASE_NAMES, waitedForStart } from '../../model/timing-text.js'
+import { PHASE_NAMES, waitedForStart } from '../../text/timing.js'
 import type {
   ColdStartPhases,
   ColdStartRecord,

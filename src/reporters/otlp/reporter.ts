@@ -34,7 +34,7 @@ export function createOtlpReporter(
   async function takeLevels(): Promise<void> {
     for (const schedule of measurements.schedules()) {
       if (gaps.has(schedule) || gaps.size >= MAX_SCHEDULES) continue
-      const { cadenceOf } = await import('../../model/schedule.js')
+      const { cadenceOf } = await import('../../hosts/schedule.js')
       await nextTurn()
       gaps.set(schedule, cadenceOf(schedule)?.longestGapMs ?? Infinity)
       await nextTurn()

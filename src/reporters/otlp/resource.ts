@@ -6,7 +6,7 @@ import {
   type Resource,
 } from '@opentelemetry/resources'
 import type { App } from '../../model/app.js'
-import { decodeText } from '../../model/decode.js'
+import { decodeText } from '../../text/decode.js'
 import { fs, path } from '../../platform/builtins.js'
 import type { OtlpSettings } from './settings.js'
 

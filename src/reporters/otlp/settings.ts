@@ -7,7 +7,7 @@ import {
   objectOf,
   text,
   type Check,
-} from '../../model/checks.js'
+} from '../../validation/checks.js'
 import { credentialsFor, type Credentials } from './credentials.js'
 import { environmentOf, type Environment } from './environment.js'
 import { endpointIn, SIGNALS, variableFor, type Signal } from './variables.js'

@@ -1,7 +1,7 @@
 // Takes the app's values out of the spans that Next.js and instrumentation-pg make.
 import type { Attributes } from '@opentelemetry/api'
 import type { tracing } from '@opentelemetry/sdk-node'
-import { shapeOfUrl } from '../../model/url-shape.js'
+import { shapeOfUrl } from '../../urls/shape.js'
 import { parseStatement } from '../../sql/statement.js'
 
 /** Everything else of theirs is dropped, so that an attribute added by a later version cannot leak. */

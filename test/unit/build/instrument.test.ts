@@ -1,9 +1,9 @@
 import { runInNewContext } from 'node:vm'
 import { expect, test } from 'vitest'
 import { instrument } from '../../../src/build/instrument.js'
-import { findConstructions } from '../../../src/detectors/source/constructions.js'
-import { parse } from '../../../src/detectors/source/syntax/parse.js'
-import { constructionHint } from '../../../src/model/clients.js'
+import { findConstructions } from '../../../src/analysis/constructions.js'
+import { parse } from '../../../src/analysis/syntax/parse.js'
+import { constructionHint } from '../../../src/analysis/clients.js'
 
 const found = (code: string, listed: string[] = []) =>
   findConstructions(parse('a.ts', code).program, code, listed).map(

@@ -1,0 +1,53 @@
+import type { ColdStartPhases } from '../../model/timing-records.js'
+import { renderTable, type Paint } from '../../reporters/terminal.js'
+import type { ColdStartSummary } from '../../summary/cold-starts.js'
+import type { RouteSummary } from '../../summary/routes.js'
+import { formatDuration } from '../../text/format.js'
+import { describeImports, PHASE_NAMES } from '../../text/timing.js'
+
+const MAX_ROWS = 10
+
+const formatRange = ({ min, max }: RouteSummary['queries']): string =>
+  min === max ? String(max) : `${min}–${max}`
+
+export function renderRoutes(routes: RouteSummary[], paint: Paint): string {
+  if (routes.length === 0) return ''
+  const hasPrefetches = routes.some(({ prefetches }) => prefetches > 0)
+  const rows = routes.map((route) => [
+    route.route,
+    String(route.requests),
+    ...(hasPrefetches ? [String(route.prefetches)] : []),
+    ...[
+      formatRange(route.queries),
+      formatRange(route.fetches),
+      formatDuration(route.queryMs),
+      formatDuration(route.durationMs),
+    ].map((figure) => (route.requests > 0 ? figure : '–')),
+  ])
+  const counts = hasPrefetches ? ['Requests', 'Prefetches'] : ['Requests']
+  const header = ['Route', ...counts, 'Queries', 'Fetches', 'In database', 'Response']
+  return renderTable(header, rows, paint)
+}
+
+export function renderColdStarts(coldStarts: ColdStartSummary[], paint: Paint): string {
+  if (coldStarts.length === 0) return ''
+  const phases = Object.entries(PHASE_NAMES) as [keyof ColdStartPhases, string][]
+  const slowest = coldStarts.toSorted(
+    (a, b) => b.totalMs - b.phases.respondMs - a.totalMs + a.phases.respondMs,
+  )
+  const rows = slowest
+    .slice(0, MAX_ROWS)
+    .map((start) => [
+      `${start.route}${start.kind === 'route' ? ' (later route)' : ''}${start.prewarmed ? ' (prewarmed)' : ''}`,
+      formatDuration(start.totalMs),
+      ...phases.map(([key]) => (start.phases[key] > 0 ? formatDuration(start.phases[key]) : '-')),
+      start.warmMs === null ? '-' : formatDuration(start.warmMs),
+      describeImports(start.imports.slice(0, 3)),
+    ])
+  const titles = phases.map(([, name]) => name[0]!.toUpperCase() + name.slice(1))
+  const more =
+    slowest.length > MAX_ROWS ? ` ${slowest.length - MAX_ROWS} faster ones are in --json.\n` : ''
+  return (
+    renderTable(['Cold start', 'Total', ...titles, 'Warm', 'Slowest imports'], rows, paint) + more
+  )
+}

@@ -1,0 +1,114 @@
+import type { JournalEntry } from '../model/journal.js'
+import { callsOf, nameOf, ownQueryCount, type RequestRecord } from '../model/request.js'
+import { formatDuration, plural, truncate } from '../text/format.js'
+import type { RouteSummary } from '../summary/routes.js'
+import { html, percentOf, section, type Html } from './html.js'
+
+const MAX_ROUTES = 50
+const MAX_SHAPES = 20
+/** A shape's executions step down its lane, over this many rows at most. */
+const MAX_STAIRS = 30
+
+type Entry = JournalEntry<RequestRecord>
+
+function isAtLeastAsBad(request: RequestRecord, other: RequestRecord): boolean {
+  // A prefetch stands for a route only if nothing else does.
+  if (request.prefetch !== other.prefetch) return !request.prefetch
+  const weight = (one: RequestRecord): number => ownQueryCount(one) + one.fetchCount
+  return weight(request) >= weight(other)
+}
+
+/** Each route's request with the most queries; of equals, the last, which is warm. */
+function worstRequests(entries: JournalEntry[]): Map<string, Entry> {
+  const worst = new Map<string, Entry>()
+  for (const entry of entries) {
+    if (entry.record.type !== 'request') continue
+    const earlier = worst.get(entry.record.route)
+    if (!earlier || isAtLeastAsBad(entry.record, earlier.record))
+      worst.set(entry.record.route, entry as Entry)
+  }
+  return worst
+}
+
+function waterfall({ record, findings }: Entry): Html {
+  const lanes = callsOf(record).sort((a, b) => a.firstStartMs - b.firstStartMs)
+  const steps = lanes.flatMap((lane) => lane.steps)
+  if (steps.length === 0) return html`<p class="aside">It made no query and no fetch.</p>`
+  const from = Math.min(...steps.map(([, start]) => start))
+  const span = Math.max(...steps.map(([, start, ms]) => start + ms)) - from
+
+  const rows = lanes.slice(0, MAX_SHAPES).map(({ text, count, waitedMs, steps: own }) => {
+    const isLoop = findings.some(
+      ({ rule, subject }) => subject === text && rule.startsWith('n-plus-one'),
+    )
+    const stairs = Math.min(own.length, MAX_STAIRS)
+    const bars = own.map(([, start, ms], index) => {
+      const stair = Math.floor((index * stairs) / own.length)
+      return html`<i
+        style="left:${percentOf(start - from, span)};width:${percentOf(ms, span)};--stair:${stair}"
+      ></i>`
+    })
+    return html`<div class="lane ${isLoop && 'loop'}">
+      <div>
+        <p class="statement">${truncate(text, 160)}</p>
+        <p class="aside">
+          ${isLoop && html`<span class="badge warn">N+1</span>`} ${count}× ·
+          ${formatDuration(waitedMs)}
+        </p>
+      </div>
+      <div
+        class="track"
+        style="--stairs:${stairs}"
+        role="img"
+        aria-label="${plural(count, 'execution')}"
+      >
+        ${bars}
+      </div>
+    </div>`
+  })
+  return html`${rows}
+    <div class="lane axis">
+      <span
+        >${nameOf(record)}${lanes.length > MAX_SHAPES && `, first ${MAX_SHAPES} of ${lanes.length} shapes`}</span
+      >
+      <span class="ends"
+        ><span>${formatDuration(from)}</span><span>${formatDuration(from + span)}</span></span
+      >
+    </div>`
+}
+
+export function routesSection(routes: RouteSummary[], entries: JournalEntry[]): Html {
+  const worst = worstRequests(entries)
+  const most = routes[0]?.queries.max ?? 0
+  const rows = routes
+    .slice(0, MAX_ROUTES)
+    .map(({ route, requests, prefetches, queries, durationMs }, index) => {
+      const entry = worst.get(route)!
+      const count = queries.min === queries.max ? queries.max : `${queries.min}–${queries.max}`
+      const figures = [
+        ...(requests > 0 ? [plural(requests, 'request'), formatDuration(durationMs)] : []),
+        ...(prefetches > 0 ? [plural(prefetches, 'prefetch', 'prefetches')] : []),
+      ]
+      return html`<details class="route" data-key="${route}" ${index === 0 && html`open`}>
+        <summary>
+          <code>${route}</code>
+          <span class="meter"
+            ><i
+              class="${entry.findings.length > 0 && 'warn'}"
+              style="width:${percentOf(queries.max, most)}"
+            ></i
+          ></span>
+          <b>${requests > 0 ? `${count} ${queries.max === 1 ? 'query' : 'queries'}` : '–'}</b>
+          <span class="aside">${figures.join(' · ')}</span>
+        </summary>
+        <div class="body">${waterfall(entry)}</div>
+      </details>`
+    })
+  return section(
+    'routes',
+    'Routes',
+    'By queries in one request. Open one for the waterfall of its worst request.',
+    html`<div class="card">${rows}</div>`,
+    routes.length - MAX_ROUTES,
+  )
+}

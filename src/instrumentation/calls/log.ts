@@ -1,0 +1,71 @@
+import { HTTP, type CallSite, type Step, type Target } from '../../model/call.js'
+import { Coverage } from './coverage.js'
+import { LiveGroup, type Execution } from './group.js'
+
+/** Shapes of queries, and of fetches, told apart in one request. */
+const MAX_GROUPS = 200
+/** Executions of each kept one by one, for the waterfall. */
+const MAX_STEPS = 200
+
+/** Queries and fetches are totalled apart. */
+class Tally {
+  count = 0
+  replayed = 0
+  ignored = 0
+  writes = 0
+  steps: Step[] = []
+  groups: LiveGroup[] = []
+  readonly waited = new Coverage()
+}
+
+/** One request's calls, grouped by shape, in bounded memory. */
+export class CallLog {
+  readonly queries = new Tally()
+  readonly fetches = new Tally()
+  ungrouped = 0
+  /** Measured on the idle clock. */
+  readonly poolWait = new Coverage()
+  poolSize: number | undefined
+  poolCallSite: CallSite | undefined
+  private readonly byKey = new Map<string, LiveGroup>()
+
+  constructor(private readonly origin: number) {}
+
+  /** Returns its group, unless it is a replay or the cap is reached. */
+  add(execution: Execution): LiveGroup | undefined {
+    const { target, statement, ignored } = execution
+    const tally = this.tallyOf(target)
+    tally.count++
+    const key = `${ignored ? '-' : '+'}${target.id} ${statement.shape.key}`
+    let group = this.byKey.get(key)
+    if (!group && tally.groups.length >= MAX_GROUPS) this.ungrouped++
+    else if (!group) {
+      this.byKey.set(key, (group = new LiveGroup(tally.groups.length, execution)))
+      tally.groups.push(group)
+    }
+
+    const isNew = group?.add(execution, tally.writes) ?? true
+    if (!isNew) tally.replayed++
+    else if (ignored) tally.ignored++
+    if (statement.shape.kind === 'write') tally.writes++
+    return isNew ? group : undefined
+  }
+
+  ended(target: Target | undefined, group: LiveGroup | undefined, from: number, to: number): void {
+    const { waited, steps } = this.tallyOf(target)
+    waited.add(from, to)
+    if (!group) return
+    group.waited.add(from, to)
+    group.firstEndMs = Math.min(group.firstEndMs, to - this.origin)
+    if (steps.length < MAX_STEPS) steps.push([group.index, from - this.origin, to - from])
+  }
+
+  clear(): void {
+    this.byKey.clear()
+    for (const tally of [this.queries, this.fetches]) [tally.groups, tally.steps] = [[], []]
+  }
+
+  private tallyOf(target: Target | undefined): Tally {
+    return target?.system === HTTP ? this.fetches : this.queries
+  }
+}

@@ -1,0 +1,52 @@
+// A query, a Redis command and an HTTP request are one thing: a call.
+import type { Shape } from './statement.js'
+
+/** From this many items on, a call counts as a loop where no rule's threshold applies. */
+export const LOOP_ITEMS = 5
+
+/** The `system` of the calls that count as fetches. All others count as queries. */
+export const HTTP = 'http'
+
+/** Unread stacks, best first. They become a location only if a finding needs one. */
+export type CallSite = readonly Error[]
+
+/** Where calls go. Drivers make one for each database, and reuse it. */
+export interface Target {
+  /** The driver's package. */
+  driver: string
+  /** As OpenTelemetry's `db.system.name`, or `HTTP`. */
+  system: string
+  /** Tells targets apart. It stays in memory. */
+  id: string
+}
+
+/** The executions of one shape on one target in one request. Times are in ms from its start. */
+export interface CallGroup extends Omit<Shape, 'key'>, Omit<Target, 'id'> {
+  /** Executions, without those that Next.js replayed in a second render. */
+  count: number
+  /** Time during which at least one was under way. */
+  waitedMs: number
+  firstStartMs: number
+  firstEndMs: number
+  /** The longest execution, without the wait for a connection. */
+  slowestMs: number
+  /** Distinct values that pick an item. Pages of one result count as one. */
+  items: number
+  /** Distinct lists of two or more values. */
+  batches: number
+  /** The most exact repeats within one render, with no write between them. */
+  duplicates: number
+  /** Rows returned or changed, in all. */
+  rows: number
+  failures: number
+  /** The column whose value changes from one execution to the next. */
+  varyingColumn?: string
+  /** Set when the ORM told us itself. */
+  orm?: string
+  /** Ran inside `ignore()`. */
+  ignored: boolean
+  callSite?: CallSite
+}
+
+/** One execution: its group's index, its start from the start of the request, and its duration. */
+export type Step = [group: number, startMs: number, durationMs: number]

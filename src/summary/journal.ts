@@ -1,0 +1,145 @@
+import { PHASES } from '../model/app.js'
+import { isObject } from '../validation/checks.js'
+import { decodeText } from '../text/decode.js'
+import { SEVERITIES } from '../model/finding.js'
+import {
+  JOURNAL_EXTENSION,
+  JOURNAL_VERSION,
+  type JournalEntry,
+  type Writer,
+} from '../model/journal.js'
+import { plural } from '../text/format.js'
+import { fs, path } from '../platform/builtins.js'
+
+export interface Journal {
+  /** Oldest first. */
+  entries: JournalEntry[]
+  /** What could not be read, each with its file and cause. Everything else was. */
+  problems: string[]
+}
+
+const has = (value: unknown, type: string, ...keys: string[]): boolean =>
+  isObject(value) && keys.every((key) => typeof value[key] === type)
+
+function isFinding(value: unknown): boolean {
+  return (
+    isObject(value) &&
+    has(value, 'string', 'rule', 'message', 'fix') &&
+    SEVERITIES.some((severity) => severity === value.severity) &&
+    (value.location === undefined || has(value.location, 'string', 'file'))
+  )
+}
+
+const CRON_RUN = { string: ['route', 'job'], number: ['run', 'startedAt'] }
+const CRON_USAGE = {
+  ...CRON_RUN,
+  number: [...CRON_RUN.number, 'durationMs', 'cpuMs'],
+  array: ['calls'],
+}
+
+/** The fields that readers rely on. Records of other types are passed on as they are. */
+const REQUIRED: Record<
+  string,
+  Partial<Record<'string' | 'number' | 'object' | 'array', string[]>>
+> = {
+  request: {
+    string: ['route', 'method', 'kind'],
+    number: ['queryCount', 'replayedCount', 'durationMs', 'queryMs'],
+    array: ['queries', 'fetches', 'querySteps', 'fetchSteps'],
+  },
+  construction: { string: ['site', 'name'], array: ['perWorker'], object: ['perLayer'] },
+  'cold-start': { string: ['route'], number: ['totalMs'], object: ['phases'], array: ['imports'] },
+  'cron-start': CRON_RUN,
+  'cron-warning': CRON_USAGE,
+  'cron-end': CRON_USAGE,
+}
+
+function isRecord(record: unknown): boolean {
+  if (!isObject(record) || typeof record.type !== 'string') return false
+  const { string = [], number = [], object = [], array = [] } = REQUIRED[record.type] ?? {}
+  return (
+    has(record, 'string', ...string) &&
+    has(record, 'number', ...number) &&
+    object.every((key) => isObject(record[key])) &&
+    array.every((key) => Array.isArray(record[key]))
+  )
+}
+
+/** An entry, or the reason why the line is none. */
+function parseLine(line: string): JournalEntry | string {
+  let value: unknown
+  try {
+    value = JSON.parse(line)
+  } catch {
+    return 'not valid JSON'
+  }
+  if (!isObject(value) || typeof value.v !== 'number') return 'not a journal entry'
+  if (value.v > JOURNAL_VERSION)
+    return `format version ${value.v}, which needs a newer next-checkup`
+  const isWhole =
+    typeof value.at === 'number' &&
+    has(value.writer, 'string', 'id') &&
+    PHASES.some((phase) => phase === (value.writer as Writer).phase) &&
+    isRecord(value.record) &&
+    Array.isArray(value.findings) &&
+    value.findings.every(isFinding)
+  if (!isWhole) return 'an entry with fields missing'
+  const entry = value as unknown as JournalEntry
+  // The first release gave a fetch no `text`.
+  for (const call of entry.record.type === 'request' ? entry.record.fetches : [])
+    if (isObject(call)) call.text ??= `${call.method} ${call.url}`
+  return entry
+}
+
+export function journalFiles(dir: string): string[] {
+  return fs
+    .readdirSync(dir)
+    .filter((name) => name.endsWith(JOURNAL_EXTENSION))
+    .sort()
+    .map((name) => path.join(dir, name))
+}
+
+/** With `mention`, only the lines that hold that text are read. */
+export function readJournalFile(file: string, mention = ''): Journal {
+  const name = path.basename(file)
+  let lines: string[]
+  try {
+    lines = decodeText(fs.readFileSync(file)).split(/\r\n?|\n/)
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException
+    // A running agent may drop its oldest file at any moment.
+    return { entries: [], problems: code === 'ENOENT' ? [] : [`${name} cannot be read (${code}).`] }
+  }
+
+  const entries: JournalEntry[] = []
+  const skipped = new Map<string, number[]>()
+  for (const [index, line] of lines.entries()) {
+    if (line.trim() === '' || !line.includes(mention)) continue
+    const parsed = parseLine(line)
+    if (typeof parsed !== 'string') {
+      entries.push(parsed)
+      continue
+    }
+    const isTorn = index === lines.length - 1 && line.startsWith('{') && parsed === 'not valid JSON'
+    const cause = isTorn ? 'cut off in mid-write' : parsed
+    const numbers = skipped.get(cause) ?? []
+    numbers.push(index + 1)
+    skipped.set(cause, numbers)
+  }
+  const problems = [...skipped].map(
+    ([cause, numbers]) =>
+      `${name}:${numbers[0]}: skipped ${plural(numbers.length, 'line')}: ${cause}.`,
+  )
+  return { entries, problems }
+}
+
+export function readJournal(dir: string): Journal {
+  return joinJournals(journalFiles(dir).map((file) => readJournalFile(file)))
+}
+
+export function joinJournals(parts: Journal[]): Journal {
+  return {
+    entries: parts.flatMap(({ entries }) => entries).sort((a, b) => a.at - b.at),
+    problems: parts.flatMap(({ problems }) => problems),
+  }
+}

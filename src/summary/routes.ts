@@ -1,0 +1,47 @@
+import type { JournalEntry } from '../model/journal.js'
+import { ownQueryCount, type RequestRecord } from '../model/request.js'
+
+export interface RouteSummary {
+  route: string
+  /** Without prefetches, like every figure below. A prefetch often renders only part of a page. */
+  requests: number
+  prefetches: number
+  queries: { min: number; max: number }
+  fetches: { min: number; max: number }
+  /** The median time spent waiting for queries. */
+  queryMs: number
+  /** The median time until the response closed. */
+  durationMs: number
+}
+
+function summarise(route: string, records: RequestRecord[]): RouteSummary {
+  const requests = records.filter(({ prefetch }) => !prefetch)
+  const sorted = (pick: (request: RequestRecord) => number): number[] =>
+    requests.map(pick).sort((a, b) => a - b)
+  const range = (values: number[]): { min: number; max: number } => ({
+    min: values[0] ?? 0,
+    max: values.at(-1) ?? 0,
+  })
+  const median = (values: number[]): number => values[(values.length - 1) >> 1] ?? 0
+  return {
+    route,
+    requests: requests.length,
+    prefetches: records.length - requests.length,
+    queries: range(sorted(ownQueryCount)),
+    fetches: range(sorted((request) => request.fetchCount)),
+    queryMs: median(sorted((request) => request.queryMs)),
+    durationMs: median(sorted((request) => request.durationMs)),
+  }
+}
+
+export function summariseRoutes(entries: JournalEntry[]): RouteSummary[] {
+  const byRoute = new Map<string, RequestRecord[]>()
+  for (const { record } of entries) {
+    if (record.type !== 'request') continue
+    const requests = byRoute.get(record.route) ?? []
+    requests.push(record)
+    byRoute.set(record.route, requests)
+  }
+  const routes = Array.from(byRoute, ([route, requests]) => summarise(route, requests))
+  return routes.sort((a, b) => b.queries.max - a.queries.max || a.route.localeCompare(b.route))
+}
