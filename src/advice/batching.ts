@@ -1,5 +1,6 @@
 // Code is quoted only where it keeps the statement's meaning. All else is said in words.
 import type { CallGroup } from '../model/call.js'
+import type { Site } from '../model/site.js'
 import { soleCondition, type Condition } from './sole-condition.js'
 
 type Library = 'Prisma' | 'Drizzle' | 'Kysely' | 'postgres.js' | 'postgres' | 'sql'
@@ -143,12 +144,8 @@ function sqlAdvice(query: CallGroup, library: Library, hasParent: boolean): stri
 }
 
 /** How to turn one statement per item into one for all, in the words of the library in use. */
-export function batchingAdvice(
-  query: CallGroup,
-  parent: CallGroup | undefined,
-  packages: readonly string[],
-): string {
-  const { count, operation } = query
+export function batchingAdvice(query: CallGroup, { count, parent, packages }: Site): string {
+  const { operation } = query
   if (query.system === 'redis') {
     return `send the commands together: with Promise.all or, outside a cluster, ${operation === 'GET' ? 'one MGET or ' : ''}a pipeline. ${count} round trips become 1.`
   }

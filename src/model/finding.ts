@@ -10,15 +10,34 @@ export interface Location {
   column: number
 }
 
+/** A frame of the app's own code, or an element that rendered one. */
+export interface Caller extends Location {
+  /** The function or component that the line lies in. */
+  name?: string
+}
+
 /** Something wrong, where it is, and what to do. It never holds a value of the app's users. */
 export interface Finding {
+  /** Stable while lines move. */
+  id?: string
   rule: string
   severity: Severity
   message: string
   fix: string
   /** The route's pattern, such as `/posts/[id]`. */
   route?: string
+  /** The HTTP method of the request that showed it. */
+  method?: string
+  /** The innermost line of the app's own code. */
   location?: Location
+  /** The call or element, inside the loop, that leads to the repeated call. */
+  loop?: Location
+  /** The app's frames and components, from `location` outward. */
+  callers?: Caller[]
+  /** Such as `trpc post.byId`, `action saveDraft` or `graphql Post.author`. */
+  operation?: string
+  /** Set when the loop and its call both lie in this dependency. */
+  package?: string
   /** Repeats in the worst request, or constructions. */
   count?: number
   occurrences: number

@@ -34,7 +34,17 @@ for (const post of posts) {
         count: query.count,
         callSite: query.callSite,
         details: describeParent(parent),
-        fix: (packages) => batchingAdvice(query, parent, packages),
+        fix: (packages) =>
+          batchingAdvice(query, {
+            ...query,
+            repeatedBy: 'unknown',
+            key: '',
+            callers: [],
+            operation: undefined,
+            packages: [...packages],
+            orm: query.orm ? { library: query.orm } : undefined,
+            parent,
+          }),
       }
     }
   },

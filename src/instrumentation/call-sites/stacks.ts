@@ -1,13 +1,6 @@
 /** Enough to get past the layers of an ORM. */
 const STACK_DEPTH = 24
 
-/** A call to an ORM, whose statements run where no stack leads back to the caller. */
-export interface Operation {
-  orm: string | undefined
-  /** The call sites that want the stack of whoever awaits this operation. */
-  wanted: Error[][]
-}
-
 /** The current stack, with its async callers. V8 formats it only if it is ever read. */
 export function captureStack(): Error {
   const limit = Error.stackTraceLimit

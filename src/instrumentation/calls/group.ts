@@ -38,15 +38,15 @@ export class LiveGroup {
   failures = 0
   readonly waited = new Coverage()
   readonly callSite: Error[] = []
-  private duplicates = 0
+  duplicates = 0
   private varyingColumn: string | undefined
-  private readonly items = new Set<number>()
+  readonly items = new Set<number>()
   private readonly batches = new Set<number>()
   private readonly seen = new Map<number, LastSeen>()
 
   constructor(
     readonly index: number,
-    private readonly first: Execution,
+    readonly first: Execution,
   ) {}
 
   /**

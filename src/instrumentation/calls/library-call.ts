@@ -1,23 +1,23 @@
-import { captureStack, type Operation } from '../call-sites/stacks.js'
-import { scopes, type Scope } from '../requests/scope.js'
+import { captureStack } from '../call-sites/stacks.js'
+import { scopes, type LibraryCall, type Scope } from '../requests/scope.js'
 
 /** For a library that runs its statements later, where no stack leads back to the caller. */
-export function inOperation(
+export function inLibraryCall(
   scope: Scope,
-  orm: string | undefined,
+  about: Omit<LibraryCall, 'wanted'>,
   run: () => unknown,
 ): Promise<unknown> {
-  const operation: Operation = { orm, wanted: [] }
-  return traced(operation, scopes.run({ ...scope, operation }, run))
+  const libraryCall: LibraryCall = { ...about, wanted: [] }
+  return traced(libraryCall, scopes.run({ ...scope, libraryCall }, run))
 }
 
-async function traced(operation: Operation, result: unknown): Promise<unknown> {
+async function traced(libraryCall: LibraryCall, result: unknown): Promise<unknown> {
   try {
     return await result
   } finally {
-    if (operation.wanted.length > 0) {
+    if (libraryCall.wanted.length > 0) {
       const stack = captureStack()
-      for (const callSite of new Set(operation.wanted)) callSite.unshift(stack)
+      for (const callSite of new Set(libraryCall.wanted)) callSite.unshift(stack)
     }
   }
 }

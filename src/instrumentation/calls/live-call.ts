@@ -41,7 +41,7 @@ export class LiveCall {
   }
 
   describe(target: Target, statement: Statement, parameters: unknown): void {
-    const { request, ignored = false, operation } = this.scope
+    const { request, ignored = false, libraryCall } = this.scope
     this.target = target
     this.group = addTo(request.calls, {
       target,
@@ -49,7 +49,7 @@ export class LiveCall {
       parameters,
       startedAt: this.started.at,
       ignored,
-      orm: operation?.orm,
+      orm: libraryCall?.orm?.library,
       render: this.render,
     })
     this.wantsStack =
@@ -112,8 +112,8 @@ export class LiveCall {
   noteCaller(): void {
     if (!this.wantsStack || !this.group) return
     const { callSite } = this.group
-    const { operation, caller } = this.scope
-    if (operation) operation.wanted.push(callSite)
+    const { libraryCall, caller } = this.scope
+    if (libraryCall) libraryCall.wanted.push(callSite)
     else if (caller) callSite.unshift(caller)
     else if (!this.ended) callSite.unshift(captureStack())
     else callSite.splice(Math.min(callSite.length, 1), 0, captureStack())

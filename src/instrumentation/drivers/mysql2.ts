@@ -5,7 +5,7 @@ import { captureStack } from '../call-sites/stacks.js'
 import { whenConstructed } from '../patching/emitters.js'
 import { wrapMethod } from '../patching/modules.js'
 import { observers } from '../requests/observers.js'
-import { inOperation } from '../calls/library-call.js'
+import { inLibraryCall } from '../calls/library-call.js'
 import { trackPool } from '../calls/pools.js'
 import { LiveCall, recordPoolWait } from '../calls/live-call.js'
 import { liveScope, scopes, type Scope } from '../requests/scope.js'
@@ -55,7 +55,7 @@ const begin = guarded(PART, (scope: Scope, connection: Connection, args: unknown
       ? result.length
       : (result as { affectedRows?: number } | undefined)?.affectedRows
     query.endOn(connection, rows ?? 0, Boolean(error))
-    if (scope.operation) query.noteCaller()
+    if (scope.libraryCall) query.noteCaller()
   })
   const followed = (callback: Callback): Callback =>
     function (...outcome) {
@@ -111,7 +111,7 @@ function patchPool(prototype: Pool): void {
     wrapMethod(prototype, name, (send) => {
       return function (this: Pool, ...args) {
         const scope = liveScope()
-        const earlier = scope && !scope.operation ? scope.request.calls.queries.count : 0
+        const earlier = scope && !scope.libraryCall ? scope.request.calls.queries.count : 0
         // Whether it repeats shows only once it has a connection, when the caller is gone.
         if (earlier === 0 || earlier > MAX_EAGER_STACKS) return send.apply(this, args)
         return scopes.run({ ...scope!, caller: captureStack() }, () => send.apply(this, args))
@@ -141,7 +141,7 @@ function patchPromiseWrapper(prototype: Senders): void {
       return function (this: { Promise?: unknown }, ...args) {
         const scope = this.Promise === Promise ? liveScope() : undefined
         const run = (): unknown => send.apply(this, args)
-        return scope && !scope.operation ? inOperation(scope, undefined, run) : run()
+        return scope && !scope.libraryCall ? inLibraryCall(scope, { orm: undefined }, run) : run()
       }
     })
   }

@@ -1,5 +1,5 @@
 import { observe } from '../requests/observers.js'
-import { inOperation } from '../calls/library-call.js'
+import { inLibraryCall } from '../calls/library-call.js'
 import type { LiveRequest } from '../requests/live-request.js'
 import { liveScope } from '../requests/scope.js'
 import { cannotObserve } from './unobserved.js'
@@ -63,7 +63,9 @@ function helperAround(other: () => TracingHelper): TracingHelper {
       if (!scope) return other().runInChildSpan(span, run)
       users.add(scope.request)
       // Prisma batches its calls, which cuts every stack off from the caller.
-      return inOperation(scope, 'prisma', () => other().runInChildSpan(span, run))
+      return inLibraryCall(scope, { orm: { library: 'prisma' } }, () =>
+        other().runInChildSpan(span, run),
+      )
     },
   }
 }

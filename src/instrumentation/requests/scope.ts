@@ -1,13 +1,30 @@
 import type { AsyncLocalStorage } from 'node:async_hooks'
-import type { Operation } from '../call-sites/stacks.js'
+import type { OrmCall } from '../../model/site.js'
 import type { LiveRequest } from './live-request.js'
+
+/** A call to a library whose statements run where no stack may lead back to the caller. */
+export interface LibraryCall {
+  orm: OrmCall | undefined
+  /** The library may call the app back meanwhile, so a statement may be a hook's own. */
+  callsBack?: boolean
+  /** The call sites that want the stack of whoever awaits it. */
+  wanted: Error[][]
+}
+
+/** One run of a tRPC procedure or a GraphQL resolver. */
+export interface Operation {
+  /** As in a finding: `trpc post.byId`. */
+  name: string
+  /** What would have made it run many times in one request. */
+  repeatedBy: 'resolver' | 'client' | 'callback'
+}
 
 /** What the code that is running right now belongs to. */
 export interface Scope {
   request: LiveRequest
   /** Inside `ignore()`. */
   ignored?: boolean
-  /** Inside a call to an ORM that tells us of its calls. */
+  libraryCall?: LibraryCall
   operation?: Operation
   /** The stack of a call whose query is sent later, from a callback. */
   caller?: Error

@@ -5,7 +5,7 @@ import { parseStatement } from '../../../src/sql/statement.js'
 function adviceFor(sql: string, more = {}) {
   const { shape } = parseStatement(sql, 'postgres')
   const query = { ...shape, system: 'postgresql', count: 6, rows: 6, varyingColumn: 'id', ...more }
-  return batchingAdvice(query as any, undefined, [])
+  return batchingAdvice(query as any, { ...query, packages: [] } as any)
 }
 
 test.each([
