@@ -237,6 +237,14 @@ export function currentRender(request: LiveRequest): object | undefined {
   return work && !isProxyWork(work) && request.works.includes(work) ? unit : undefined
 }
 
+/** Whether a server action of `request` is running, and not the render that follows it. */
+export function isActionPhase(request: LiveRequest): boolean {
+  if (units?.getStore()?.phase !== 'action') return false
+  // Route handlers and the proxy run in this phase too.
+  const work = works?.getStore()
+  return work?.page?.endsWith('/page') === true && request.works.includes(work)
+}
+
 /** Runs `work` outside any render, where reading the date or a random number changes no page. */
 export function outsideRender<Result>(work: () => Result): Result {
   return units?.getStore() ? units.run(undefined as never, work) : work()
