@@ -38,6 +38,8 @@ export interface Finding {
   operation?: string
   /** Set when the loop and its call both lie in this dependency. */
   package?: string
+  /** Set when no loop repeats the call: it is written out, line by line. */
+  writtenOut?: true
   /** Repeats in the worst request, or constructions. */
   count?: number
   occurrences: number
