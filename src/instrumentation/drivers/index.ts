@@ -1,4 +1,6 @@
 import { guarded } from '../../platform/notices.js'
+import { watchGraphql } from '../operations/graphql.js'
+import { watchTrpc } from '../operations/trpc.js'
 import { watchFetch } from './fetch.js'
 import { watchMysql2 } from './mysql2.js'
 import { neonOverHttp } from './neon.js'
@@ -16,6 +18,8 @@ const DRIVERS = {
   mysql2: watchMysql2,
   SQLite: watchSqlite,
   Redis: watchRedis,
+  tRPC: watchTrpc,
+  GraphQL: watchGraphql,
   'unobserved driver': watchUnobserved,
   fetch: () => watchFetch([neonOverHttp, unobservedOverHttp]),
 }

@@ -2,6 +2,7 @@ import type { Target } from '../../model/call.js'
 import { moment, type Moment } from '../../platform/clock.js'
 import { guarded } from '../../platform/notices.js'
 import { parseStatement } from '../../sql/statement.js'
+import { whenAssigned } from '../patching/assignments.js'
 import { wrapMethod } from '../patching/modules.js'
 import { observers } from '../requests/observers.js'
 import { LiveCall, traced } from '../calls/live-call.js'
@@ -115,7 +116,7 @@ const begin = guarded(PART, (source: Query) => {
   }
 })
 
-const patchQueryClass = guarded(PART, (prototype: Query) => {
+function patchQueryClass(prototype: Query): void {
   // From now on, this class's assignments no longer reach the setter below.
   Object.defineProperty(prototype, 'tagged', { value: undefined, writable: true })
   wrapMethod(prototype, 'handle', (handle) => {
@@ -132,7 +133,7 @@ const patchQueryClass = guarded(PART, (prototype: Query) => {
       return traced(query, then.call(this)).then(fulfilled, rejected)
     } as typeof then
   })
-})
+}
 
 /**
  * postgres.js 3 and 4. Next.js bundles it, once for each layer, so there is no module to patch.
@@ -141,20 +142,10 @@ const patchQueryClass = guarded(PART, (prototype: Query) => {
  * name meets every copy of the class at its first query, and costs other promises nothing.
  */
 export function watchPostgresJs(): void {
-  // oxlint-disable-next-line no-extend-native
-  Object.defineProperty(Promise.prototype, 'tagged', {
-    configurable: true,
-    set(this: Promise<unknown>, value: unknown) {
-      Reflect.defineProperty(this, 'tagged', {
-        value,
-        writable: true,
-        enumerable: true,
-        configurable: true,
-      })
-      const prototype = Object.getPrototypeOf(this) as Query
-      if (['handle', 'cursor', 'simple'].every((name) => Object.hasOwn(prototype, name))) {
-        patchQueryClass(prototype)
-      }
-    },
+  whenAssigned(PART, Promise.prototype, 'tagged', (query) => {
+    const prototype = Object.getPrototypeOf(query) as Query
+    if (['handle', 'cursor', 'simple'].every((name) => Object.hasOwn(prototype, name))) {
+      patchQueryClass(prototype)
+    }
   })
 }
