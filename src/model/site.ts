@@ -17,6 +17,27 @@ export type Repeater =
 /** What the app asked of an ORM that tells us of its calls. It holds names only, and is plain JSON. */
 export interface OrmCall {
   library: string
+  /** Prisma's model, or Payload's collection or global. */
+  model?: string
+  /** Absent when its statements may be those of another kind of call, sent together with it. */
+  method?: string
+  /** How many calls the ORM sent at once, if several. All their statements count as this one's. */
+  together?: number
+  /** Read only once the request has repeated the method. */
+  arguments?: OrmArguments
+}
+
+export interface OrmArguments {
+  /** The top-level keys of `where`. */
+  filters: string[]
+  /** Those that must equal one plain value. */
+  equalities: string[]
+  /** The relations that it loads too. */
+  relations: string[]
+  /** Its other arguments that change what a batch form has to do, such as `take`. */
+  options: string[]
+  /** What differs among the request's calls that are alike in all of the above. */
+  varying: { filters: string[]; data: boolean }
 }
 
 /** The read whose rows hold the values that a loop goes through. */

@@ -4,6 +4,7 @@ import { watchTrpc } from '../operations/trpc.js'
 import { watchFetch } from './fetch.js'
 import { watchMysql2 } from './mysql2.js'
 import { neonOverHttp } from './neon.js'
+import { watchPayload } from './payload.js'
 import { watchPg } from './pg.js'
 import { watchPostgresJs } from './postgres-js.js'
 import { watchPrisma } from './prisma.js'
@@ -15,6 +16,7 @@ const DRIVERS = {
   pg: watchPg,
   'postgres.js': watchPostgresJs,
   Prisma: watchPrisma,
+  Payload: watchPayload,
   mysql2: watchMysql2,
   SQLite: watchSqlite,
   Redis: watchRedis,

@@ -1,7 +1,11 @@
+import type { OrmCall } from '../../model/site.js'
+import { guarded } from '../../platform/notices.js'
 import { observe } from '../requests/observers.js'
 import { inLibraryCall } from '../calls/library-call.js'
 import type { LiveRequest } from '../requests/live-request.js'
-import { liveScope } from '../requests/scope.js'
+import { noteArguments } from '../calls/orm-arguments.js'
+import { liveScope, scopes, type Scope } from '../requests/scope.js'
+import { readPrismaQuery } from './prisma-query.js'
 import { cannotObserve } from './unobserved.js'
 
 /** Prisma 6 and 7 look here for a tracing helper, before the unversioned name. */
@@ -9,12 +13,17 @@ const GLOBALS = ['V6_PRISMA_INSTRUMENTATION', 'V7_PRISMA_INSTRUMENTATION']
 
 type Run = (...args: unknown[]) => unknown
 
+interface Span {
+  name: string
+  attributes?: { model?: string; method?: string }
+}
+
 interface TracingHelper {
   isEnabled(): boolean
   getTraceParent(context?: unknown): string
   dispatchEngineSpans(spans: unknown, logs?: unknown[], emit?: (log: unknown) => void): void
   getActiveContext(): unknown
-  runInChildSpan(span: string | { name: string }, run: Run): unknown
+  runInChildSpan(span: string | Span, run: Run): unknown
 }
 
 interface Instrumentation {
@@ -52,6 +61,58 @@ function watchForBlindness(): void {
   })
 }
 
+const transactions = new WeakSet<Scope>()
+const deferred = new WeakSet<OrmCall>()
+let firstOfTick: OrmCall | undefined
+
+const kindOf = ({ model, method, arguments: given }: OrmCall): string =>
+  `${model}.${method}(${given?.filters})`
+
+/**
+ * Prisma holds back `findUnique` and the calls of a transaction until the next tick, and then runs
+ * them all in the async context of the first.
+ */
+function joinTick(orm: OrmCall): void {
+  if (!firstOfTick) {
+    firstOfTick = orm
+    process.nextTick(() => (firstOfTick = undefined))
+    return
+  }
+  firstOfTick.together = (firstOfTick.together ?? 1) + 1
+  if (kindOf(firstOfTick) !== kindOf(orm)) firstOfTick.method = undefined
+}
+
+const noteQuery = guarded('The Prisma hook', ({ request, libraryCall }: Scope, query: unknown) => {
+  const orm = libraryCall?.orm
+  if (orm?.library !== 'prisma') return
+  if (orm.model) noteArguments(request, orm, query, readPrismaQuery)
+  if (deferred.has(orm)) joinTick(orm)
+})
+
+type Around = (scope: Scope, run: () => unknown, span: Span) => unknown
+
+const SPANS = new Map<string, Around>(
+  Object.entries<Around>({
+    operation(scope, run, { attributes }) {
+      users.add(scope.request)
+      const orm = { library: 'prisma', model: attributes?.model, method: attributes?.method }
+      if (transactions.has(scope) || orm.method?.startsWith('findUnique')) deferred.add(orm)
+      // Prisma batches its calls, which cuts every stack off from the caller.
+      return inLibraryCall(scope, { orm }, run)
+    },
+    serialize(scope, run) {
+      const query = run()
+      noteQuery(scope, query)
+      return query
+    },
+    transaction(scope, run) {
+      const inside = { ...scope }
+      transactions.add(inside)
+      return scopes.run(inside, run)
+    },
+  }),
+)
+
 function helperAround(other: () => TracingHelper): TracingHelper {
   return {
     isEnabled: () => other().isEnabled(),
@@ -59,13 +120,11 @@ function helperAround(other: () => TracingHelper): TracingHelper {
     dispatchEngineSpans: (...args) => other().dispatchEngineSpans(...args),
     getActiveContext: () => other().getActiveContext(),
     runInChildSpan(span, run) {
-      const scope = typeof span === 'object' && span.name === 'operation' ? liveScope() : undefined
-      if (!scope) return other().runInChildSpan(span, run)
-      users.add(scope.request)
-      // Prisma batches its calls, which cuts every stack off from the caller.
-      return inLibraryCall(scope, { orm: { library: 'prisma' } }, () =>
-        other().runInChildSpan(span, run),
-      )
+      const inSpan = (): unknown => other().runInChildSpan(span, run)
+      if (typeof span !== 'object') return inSpan()
+      const around = SPANS.get(span.name)
+      const scope = around && liveScope()
+      return scope ? around(scope, inSpan, span) : inSpan()
     },
   }
 }
