@@ -1,6 +1,7 @@
 // Code is quoted only where it keeps the statement's meaning. All else is said in words.
 import type { CallGroup } from '../model/call.js'
 import type { Site } from '../model/site.js'
+import { whereToBatch } from './repeaters.js'
 import { soleCondition, type Condition } from './sole-condition.js'
 
 type Library = 'Prisma' | 'Drizzle' | 'Kysely' | 'postgres.js' | 'postgres' | 'sql'
@@ -154,4 +155,17 @@ export function batchingAdvice(query: CallGroup, { count, parent, packages }: Si
     ? `${count + parent.count} queries become ${parent.count + 1} or fewer.`
     : `${count} queries become 1.`
   return `${sqlAdvice(query, libraryOf(query, packages), Boolean(parent))} ${saving}`
+}
+
+function placed(site: Site, reads: boolean, how: string): string {
+  const where = whereToBatch(site, reads)
+  return where ? `${where} Then ${how}` : how
+}
+
+/** The same for one HTTP call per item. */
+export function fetchAdvice({ method }: CallGroup, site: Site): string {
+  const caching = method === 'GET' ? ', or cache the answers with `next.revalidate`' : ''
+  const how = `send all items in one call to a list or batch endpoint${caching}.`
+  // A component may stay as it is when its answer is cached.
+  return site.repeatedBy === 'component' ? how : placed(site, method === 'GET', how)
 }
