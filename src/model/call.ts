@@ -32,10 +32,14 @@ export interface CallGroup extends Omit<Shape, 'key'>, Omit<Target, 'id'> {
   slowestMs: number
   /** Distinct values that pick an item. Pages of one result count as one. */
   items: number
+  /** Set when `items` counts ranges, which it does while other values pick fewer than `LOOP_ITEMS`. */
+  byRange?: true
   /** Distinct lists of two or more values. */
   batches: number
-  /** The most exact repeats within one render, with no write between them. */
+  /** The most exact repeats within one render, with no write to their tables between them. */
   duplicates: number
+  /** The most with no write at all between them. Set only when that is fewer. */
+  duplicatesWithoutWrites?: number
   /** Rows returned or changed, in all. */
   rows: number
   failures: number

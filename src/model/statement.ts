@@ -16,6 +16,8 @@ export interface Shape extends HasFuller {
   text: string
   /** Equal for statements that differ only in values, comments, spacing, case or list lengths. */
   key: string
+  /** Set when `text` was cut before its FROM or WHERE: the statement, shortened so that they show. */
+  abridged?: string
   /** The operations and tables, such as `SELECT customers`. */
   summary: string
   /** The main verb, in upper case. */
@@ -38,16 +40,48 @@ export interface Shape extends HasFuller {
 export interface Fingerprint {
   /** Of every value. Equal for two executions that are exact repeats. */
   all: number
-  /** Of the values that pick an item: not those that page through a result or list a batch. */
+  /** Of the values that pick an item: not those that page, bound a range or list a batch. */
   item: number
-  /** Of the values in lists of two or more (IN, ANY, multi-row VALUES). 0 when there is none. */
+  /** Of the values in lists of two or more (IN, ANY, OR, multi-row VALUES). 0 when there is none. */
   batch: number
 }
+
+/** One value of a range filter. It lives in memory only. */
+export interface Bound {
+  column: string
+  /** `near` is for a value that the range lies around, as in `$1 BETWEEN a AND b`. */
+  side: 'low' | 'high' | 'near'
+  inclusive: boolean
+  hash: number
+  /** The number, or the time in milliseconds. NaN for other values. */
+  position: number
+  /** Whether it is a string of digits, which its column may sort as text. */
+  digits: boolean
+}
+
+/** One execution's range filters. Whether they page or pick an item shows only in a series. */
+export interface Range {
+  bounds: Bound[]
+  /** What its LIMIT lets through. */
+  takes: 'one' | 'page' | 'all'
+  /** Whether its result is a count, a sum or the like. */
+  totals: boolean
+}
+
+/**
+ * The tables that a read depends on, or that any other statement changes. `session` is for one
+ * that changes no table, but may change what a read sees, such as `SET search_path`.
+ */
+export type Reach = string[] | 'unknown' | 'session'
 
 /** A parsed statement: its shape, and how to compare its executions. */
 export interface Statement {
   shape: Shape
+  /** Unknown if it is missing from a read or a write. */
+  reach?: Reach
   fingerprint(parameters: unknown): Fingerprint
   /** For each value that picks an item: its column, where the statement names one, and its hash. */
   items(parameters: unknown): { column: string | undefined; hash: number }[]
+  /** Only on a statement whose range filters may pick an item. */
+  range?: (parameters: unknown) => Range
 }

@@ -1,4 +1,5 @@
 import { Hash } from '../text/hash.js'
+import { disjunctionsIn } from './alternatives.js'
 import { type Group, isSubquery, isValue, type Node, readRows, split } from './tree.js'
 
 const VALUE = -1
@@ -10,11 +11,18 @@ export function shapeKey(statements: Node[][]): string {
   return hash.digest().toString(36)
 }
 
-function hashNodes(nodes: Node[]): number {
+export function hashNodes(nodes: Node[]): number {
   const hash = new Hash()
+  const disjunctions = disjunctionsIn(nodes)
+  let next = 0
   for (let at = 0; at < nodes.length; at++) {
     const node = nodes[at]!
-    if (node.type === 'group') {
+    const disjunction = disjunctions[next]
+    if (disjunction && at >= disjunction.start) {
+      hash.addText('OR').addDigest(hashEntries(disjunction.alternatives))
+      at = disjunction.end - 1
+      next++
+    } else if (node.type === 'group') {
       hash.addText(node.keyword).addDigest(hashGroup(node, nodes[at - 1]?.keyword))
     } else if (isValue(node)) {
       hash.add(VALUE)

@@ -16,6 +16,8 @@ export interface Outline {
   operation: string
   table: Path | undefined
   tables: Path[]
+  /** The tables of its writing verbs, those in WITH queries too. */
+  written: Path[]
   /** The verbs and tables, in order and as written. */
   summary: string[]
   /** The functions that it calls, in upper case. */
@@ -43,6 +45,7 @@ class Outliner {
     operation: '',
     table: undefined,
     tables: [],
+    written: [],
     summary: [],
     calls: [],
     writes: false,
@@ -113,6 +116,7 @@ class Outliner {
         if (isParenthesized(nodes[path.end]) && !takesColumns) {
           if (before !== 'AS' && before !== '::') outline.calls.push(path.name.toUpperCase())
         } else if (isSource) {
+          if (verb !== 'SELECT') outline.written.push(path)
           const table = this.noteTable(path)
           main ??= table
         }

@@ -1,3 +1,4 @@
+import type { RangeFilter } from './bounds.js'
 import { EQUALITY_OPERATORS, RANGE_OPERATORS, words } from './keywords.js'
 import type { Token } from './tokens.js'
 import {
@@ -16,7 +17,7 @@ import {
 
 /**
  * - `item`: picks the thing that the statement is about.
- * - `paging`: moves through one result.
+ * - `paging`: moves through one result, or bounds a range.
  * - `batch`: is one of several entries of a list.
  * - `list`: is a whole list, so a batch or an item, depending on how many entries it holds.
  */
@@ -29,6 +30,14 @@ export interface Slot {
   column: Path | undefined
   /** Whether it is in a WHERE clause. */
   filters: boolean
+  /** Set in a LIMIT, FETCH or OFFSET clause. */
+  limits?: 'count' | 'offset'
+}
+
+export interface Roles {
+  slots: Slot[]
+  /** The range filters whose values have the role `paging`. None in a keyset with a tie-break. */
+  ranges: RangeFilter[]
 }
 
 export interface Traits {
@@ -50,12 +59,13 @@ const SPLITTING_FUNCTIONS = words('STRING_TO_ARRAY STRING_TO_TABLE FIND_IN_SET')
 const OTHER_COMPARISONS = words('IN IS LIKE ILIKE GLOB MATCH REGEXP @> <@ && ~')
 
 /** Gives each value of a statement its role. */
-export function slotsOf(nodes: Node[], traits: Traits, hiddenFrom: number): Slot[] {
+export function rolesOf(nodes: Node[], traits: Traits, hiddenFrom: number): Roles {
   return new RoleFinder(traits, hiddenFrom).run(nodes)
 }
 
 class RoleFinder {
   private readonly slots: Slot[] = []
+  private ranges: RangeFilter[] = []
   private readonly rangeColumns = new Set<string>()
   /** Each equality's column, and the range of the slots that it is compared with. */
   private readonly equalities: { column: string; from: number; to: number }[] = []
@@ -65,14 +75,15 @@ class RoleFinder {
     private readonly hiddenFrom: number,
   ) {}
 
-  run(nodes: Node[]): Slot[] {
+  run(nodes: Node[]): Roles {
     this.visit(nodes, { role: 'item', column: undefined, filters: false })
     // The tie-break of a keyset: a < $1 OR (a = $1 AND id < $2).
     for (const { column, from, to } of this.equalities) {
       if (!this.traits.limited || !this.rangeColumns.has(column)) continue
       for (const slot of this.slots.slice(from, to)) slot.role = 'paging'
+      if (to > from) this.ranges = []
     }
-    return this.slots
+    return { slots: this.slots, ranges: this.ranges }
   }
 
   /** Cuts the nodes into terms, each with at most one comparison. */
@@ -91,7 +102,7 @@ class RoleFinder {
       const startsRows = keyword === 'VALUES' && readRows(nodes, at).rows.length > 0
       if (!limits && !startsClause && !startsRows && !SEPARATORS.has(keyword)) continue
       this.visitTerm(nodes.slice(start, at), context)
-      if (limits) context = { ...outer, role: 'paging' }
+      if (limits) context = { ...outer, role: 'paging', limits: limitOf(keyword) }
       else if (startsClause) context = { ...outer, filters: outer.filters || keyword === 'WHERE' }
       else if (startsRows) at = this.visitRows(nodes, at, outer) - 1
       start = at + 1
@@ -123,13 +134,17 @@ class RoleFinder {
     const operator = term[at]!.keyword
     const left = term.slice(0, at)
     const right = term.slice(at + 1)
-    const column = this.columnIn(left) ?? this.columnIn(right)
+    const leading = this.columnIn(left)
+    const column = leading ?? this.columnIn(right)
     let context = { ...outer, column: column ?? outer.column }
 
     if (RANGE_OPERATORS.has(operator)) {
       if (column) this.rangeColumns.add(column.full)
       // An aggregate over a range, such as a count for each day, picks its item by that range.
       if (this.traits.limited || !this.traits.aggregate) context = withRole(context, 'paging')
+      if (column && outer.filters && outer.role === 'item' && context.role === 'paging') {
+        this.ranges.push({ column: column.full, leads: Boolean(leading), left, operator, right })
+      }
     } else if (operator === 'IS' && right.at(-1)?.keyword === 'NULL' && isOptionalFilter(left)) {
       context = withRole(context, 'paging')
     }
@@ -207,6 +222,10 @@ class RoleFinder {
 function withRole(context: Context, role: Role): Context {
   const isFinal = context.role === 'paging' || context.role === 'batch'
   return isFinal || context.role === role ? context : { ...context, role }
+}
+
+function limitOf(keyword: string): Slot['limits'] {
+  return keyword === 'OFFSET' ? 'offset' : 'count'
 }
 
 function isComparison({ keyword }: Node): boolean {

@@ -1,15 +1,20 @@
 import { FULLER } from '../model/fuller.js'
 import type { Dialect, Shape, Statement, StatementKind } from '../model/statement.js'
 import { truncate } from '../text/format.js'
+import { boundsOf } from './bounds.js'
 import { StatementCache } from './cache.js'
 import { detach } from './detach.js'
 import { ParsedStatement, valuesOf } from './fingerprint.js'
 import { shapeKey } from './key.js'
 import { words } from './keywords.js'
 import { kindOf } from './kind.js'
+import { orListsIn } from './or-lists.js'
 import { outlineOf } from './outline.js'
-import { slotsOf } from './roles.js'
-import { shapeText } from './text.js'
+import { bindingsOf } from './parameters.js'
+import { rangeReader } from './range.js'
+import { jointReach, reachOf } from './reach.js'
+import { rolesOf } from './roles.js'
+import { abridgedText, shapeText } from './text.js'
 import { tokenize } from './tokens.js'
 import { buildTree, type Node, split } from './tree.js'
 import { hashValue } from './values.js'
@@ -42,8 +47,9 @@ export function parseStatement(sql: string, dialect: Dialect): Statement {
 function parse(sql: string, dialect: Dialect): Statement {
   const scan = tokenize(sql, dialect)
   const statements = split(buildTree(scan.tokens), ';').filter((nodes) => nodes.length > 0)
+  const isWhole = scan.end >= sql.length && scan.hiddenFrom === Infinity
   const parts = (statements.length > 0 ? statements : [[]]).map((nodes) =>
-    analyze(nodes, scan.hiddenFrom),
+    analyze(nodes, scan.hiddenFrom, isWhole),
   )
   const main = parts.reduce((best, part) =>
     STRENGTH[part.kind] > STRENGTH[best.kind] ? part : best,
@@ -63,15 +69,31 @@ function parse(sql: string, dialect: Dialect): Statement {
   }
   if (scan.tokens.some(({ concealed }) => concealed))
     shape[FULLER] = detach(shapeText(sql, scan, false))
+  const abridged = shape.text.endsWith('…') ? abridgedText(sql, scan, statements.flat()) : undefined
+  if (abridged) shape.abridged = detach(abridged)
+
+  const bindings = bindingsOf(scan.tokens, dialect)
   const slots = parts.flatMap((part) => part.slots)
+  const lists = statements.flatMap(orListsIn)
+  const listed = new Set(lists.flat(2))
+  const bounds = parts.flatMap((part) => part.bounds).filter(({ token }) => !listed.has(token))
   const unreadHash = scan.end < sql.length ? hashValue(sql.slice(scan.end)) : 0
-  return new ParsedStatement(shape, valuesOf(slots, scan.tokens, dialect), unreadHash)
+  return new ParsedStatement(
+    shape,
+    jointReach(parts),
+    rangeReader(bounds, slots, bindings, main.totals),
+    valuesOf(slots, lists, bindings),
+    unreadHash,
+  )
 }
 
-function analyze(nodes: Node[], hiddenFrom: number) {
+function analyze(nodes: Node[], hiddenFrom: number, isWhole: boolean) {
   const outline = outlineOf(nodes, hiddenFrom)
   const { limited, writes } = outline
   const aggregate = outline.calls.some((call) => AGGREGATES.has(call))
-  const slots = slotsOf(nodes, { limited, writes, aggregate }, hiddenFrom)
-  return { outline, aggregate, slots, kind: kindOf(nodes, outline) }
+  const totals = AGGREGATES.has(nodes[1]?.keyword ?? '') && nodes[2]?.type === 'group'
+  const { slots, ranges } = rolesOf(nodes, { limited, writes, aggregate }, hiddenFrom)
+  const kind = kindOf(nodes, outline)
+  const reach = reachOf(nodes, outline, kind, isWhole)
+  return { outline, aggregate, totals, slots, bounds: boundsOf(ranges), kind, reach }
 }

@@ -1,6 +1,8 @@
-import type { CallGroup, Target } from '../../model/call.js'
+import { LOOP_ITEMS, type CallGroup, type Target } from '../../model/call.js'
 import type { Statement } from '../../model/statement.js'
 import { Coverage } from './coverage.js'
+import { RangeWalk } from './range-walk.js'
+import type { Writes } from './writes.js'
 
 /** Distinct values remembered for one shape in one request. Counts go on beyond it. */
 const MAX_DISTINCT = 1000
@@ -18,8 +20,10 @@ export interface Execution {
 
 interface LastSeen {
   render: object | undefined
-  writes: number
+  /** The reading of `Writes.clock`. */
+  at: number
   times: number
+  timesWithoutWrites: number
 }
 
 function varyingColumn(first: Execution, other: Execution): string | undefined {
@@ -39,8 +43,13 @@ export class LiveGroup {
   readonly waited = new Coverage()
   readonly callSite: Error[] = []
   duplicates = 0
+  private duplicatesWithoutWrites = 0
   private varyingColumn: string | undefined
   readonly items = new Set<number>()
+  /** The item of the latest execution. Unlike its fingerprint's, it tells ranges apart. */
+  lastItem = 0
+  /** Of a statement with range filters: a walk for each item that its other values pick. */
+  private walks: Map<number, RangeWalk> | undefined
   private readonly batches = new Set<number>()
   private readonly seen = new Map<number, LastSeen>()
 
@@ -49,31 +58,50 @@ export class LiveGroup {
     readonly first: Execution,
   ) {}
 
-  /**
-   * Counts an execution and returns true, unless it replays one from an earlier render.
-   * `writes` is how many writes the request has made: a read after a write is no duplicate.
-   */
-  add(execution: Execution, writes: number): boolean {
+  /** Counts an execution and returns true, unless it replays one from an earlier render. */
+  add(execution: Execution, writes: Writes): boolean {
     const { statement, parameters, render } = execution
     const { all, item, batch } = statement.fingerprint(parameters)
     const last = this.seen.get(all)
     // An exact repeat within a replay is part of the replay, so the first render stays on file.
     if (last?.render && render && last.render !== render) return false
-    const times = last && last.render === render && last.writes === writes ? last.times + 1 : 1
-    if (last || this.seen.size < MAX_DISTINCT) this.seen.set(all, { render, writes, times })
+    const repeats = last !== undefined && last.render === render
+    const times = repeats && !writes.mayHaveChanged(statement, last.at) ? last.times + 1 : 1
+    const timesWithoutWrites =
+      repeats && !writes.anySince(last.at) ? last.timesWithoutWrites + 1 : 1
+    if (last || this.seen.size < MAX_DISTINCT) {
+      this.seen.set(all, { render, at: writes.clock, times, timesWithoutWrites })
+    }
 
     this.count++
     this.duplicates = Math.max(this.duplicates, times)
-    if (this.items.size < MAX_DISTINCT) this.items.add(item)
+    this.duplicatesWithoutWrites = Math.max(this.duplicatesWithoutWrites, timesWithoutWrites)
+    this.lastItem = statement.range && this.count > 1 ? this.itemByRange(execution, item) : item
+    if (this.items.size < MAX_DISTINCT) this.items.add(this.lastItem)
     if (batch !== 0 && this.batches.size < MAX_DISTINCT) this.batches.add(batch)
     if (this.items.size === 2) this.varyingColumn ??= varyingColumn(this.first, execution)
     return true
   }
 
+  /** Most statements run once, so the first execution's range is read only when a second comes. */
+  private itemByRange(execution: Execution, item: number): number {
+    const walks = (this.walks ??= new Map(
+      [...this.items].map((key) => [key, new RangeWalk(key, this.first)]),
+    ))
+    if (walks.size >= LOOP_ITEMS) return item
+    const walk = walks.get(item)
+    if (walk) return walk.itemOf(execution)
+    walks.set(item, new RangeWalk(item, execution))
+    if (walks.size < LOOP_ITEMS) return item
+    // The other values make it a loop by themselves, so its ranges need no more reading.
+    for (const known of this.items) if (!walks.has(known)) this.items.delete(known)
+    return item
+  }
+
   summary(origin: number): CallGroup {
     const { target, statement, startedAt, ignored, orm } = this.first
     const { key: _key, ...shape } = statement.shape
-    return Object.assign(shape, {
+    const group: CallGroup = Object.assign(shape, {
       driver: target.driver,
       system: target.system,
       orm,
@@ -91,5 +119,11 @@ export class LiveGroup {
       ignored,
       callSite: this.callSite.length > 0 ? this.callSite : undefined,
     })
+    const picked = this.walks?.size ?? LOOP_ITEMS
+    if (picked < LOOP_ITEMS && group.items > picked) group.byRange = true
+    if (this.duplicatesWithoutWrites < group.duplicates) {
+      group.duplicatesWithoutWrites = this.duplicatesWithoutWrites
+    }
+    return group
   }
 }

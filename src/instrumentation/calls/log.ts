@@ -1,6 +1,7 @@
 import { HTTP, type CallSite, type Step, type Target } from '../../model/call.js'
 import { Coverage } from './coverage.js'
 import { LiveGroup, type Execution } from './group.js'
+import { Writes } from './writes.js'
 
 /** Shapes of queries, and of fetches, told apart in one request. */
 const MAX_GROUPS = 200
@@ -12,7 +13,7 @@ class Tally {
   count = 0
   replayed = 0
   ignored = 0
-  writes = 0
+  readonly writes = new Writes()
   steps: Step[] = []
   groups: LiveGroup[] = []
   readonly waited = new Coverage()
@@ -47,7 +48,7 @@ export class CallLog {
     const isNew = group?.add(execution, tally.writes) ?? true
     if (!isNew) tally.replayed++
     else if (ignored) tally.ignored++
-    if (statement.shape.kind === 'write') tally.writes++
+    tally.writes.add(statement)
     return isNew ? group : undefined
   }
 
