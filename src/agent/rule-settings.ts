@@ -19,7 +19,7 @@ export interface IgnoreEntry {
   rule?: RuleId
   /** A route's pattern as written, or a glob: `/admin/**`. */
   route?: string | RegExp
-  /** A path relative to the app, or a glob: `lib/legacy/**`. */
+  /** The file of the call or its loop, relative to the app, or a glob: `lib/legacy/**`. */
   file?: string | RegExp
   /** A part of the statement or URL shape as printed, in any case. */
   statement?: string | RegExp

@@ -1,19 +1,28 @@
 import { decodeText } from '../text/decode.js'
 import { fs, path } from './builtins.js'
+import { workspaceAround } from './workspace.js'
 
 const MAX_SOURCE_BYTES = 2 * 1024 * 1024
 const SOURCE_FILE = /\.([cm]?[jt]sx?|mdx)$/
 
+function isOwn(real: string, appDir: string): boolean {
+  const isIn = (folder: string | undefined): boolean =>
+    folder !== undefined && real.startsWith(folder + path.sep)
+  if (isIn(fs.realpathSync(appDir))) return true
+  const { root, linked } = workspaceAround(appDir)
+  return isIn(root) || linked.some(isIn)
+}
+
 /**
  * The text of one of the app's source files, for a code frame. A journal may come from anywhere,
- * so a path that leads out of the app, by `..` or by a link, or to anything but source, gives none.
+ * so a path that leads out of the app's workspace, by `..` or by a link, or to anything but source,
+ * gives none.
  */
 export function readSourceFile(appDir: string, file: string | undefined): string | undefined {
   if (file === undefined) return undefined
   try {
     const real = fs.realpathSync(path.resolve(appDir, file))
-    const isInside = real.startsWith(fs.realpathSync(appDir) + path.sep)
-    if (!isInside || !SOURCE_FILE.test(real)) return undefined
+    if (!SOURCE_FILE.test(real) || !isOwn(real, appDir)) return undefined
     const stats = fs.statSync(real)
     return stats.isFile() && stats.size <= MAX_SOURCE_BYTES
       ? decodeText(fs.readFileSync(real))

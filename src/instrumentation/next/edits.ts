@@ -1,21 +1,27 @@
 import { fs, path } from '../../platform/builtins.js'
+import { workspaceAround } from '../../platform/workspace.js'
 
+/** For the app, and as many again for its workspace. */
 const MAX_ENTRIES = 10_000
 const SOURCE_FILE = /\.([cm]?[jt]sx?|mdx|prisma)$/
 const NOT_SOURCE = /^(\.|node_modules$|public$|next-env\.d\.ts$)/
+const NEXT_CONFIG = /^next\.config\./
 
-/** When the app's source was last edited, in milliseconds since 1970. For the dev server only. */
-export function lastEditOf(appDir: string, distDir: string): number {
+/** Of the folders below `roots`, it passes over `skipped` and, with `skipsApps`, every Next.js app. */
+function lastEditIn(roots: string[], skipped: string, skipsApps: boolean): number {
   let latest = 0
   let visited = 0
-  const folders = [appDir]
+  const folders = new Set(roots)
   for (const folder of folders) {
     try {
-      for (const entry of fs.readdirSync(folder, { withFileTypes: true })) {
+      const entries = fs.readdirSync(folder, { withFileTypes: true })
+      const mayBeApp = skipsApps && !roots.includes(folder)
+      if (mayBeApp && entries.some(({ name }) => NEXT_CONFIG.test(name))) continue
+      for (const entry of entries) {
         if (++visited > MAX_ENTRIES) return latest
         const file = path.join(folder, entry.name)
-        if (NOT_SOURCE.test(entry.name) || file === distDir) continue
-        if (entry.isDirectory()) folders.push(file)
+        if (NOT_SOURCE.test(entry.name) || file === skipped) continue
+        if (entry.isDirectory()) folders.add(file)
         else if (SOURCE_FILE.test(file)) latest = Math.max(latest, fs.statSync(file).mtimeMs)
       }
     } catch {
@@ -23,4 +29,15 @@ export function lastEditOf(appDir: string, distDir: string): number {
     }
   }
   return latest
+}
+
+/**
+ * When the source of the app or of its workspace's packages was last edited, in milliseconds since
+ * 1970. For the dev server only.
+ */
+export function lastEditOf(appDir: string, distDir: string): number {
+  const { root, linked } = workspaceAround(appDir)
+  // An app that links no package may import any of them by a path or an alias.
+  const packages = linked.length === 0 && root ? [root] : linked
+  return Math.max(lastEditIn([appDir], distDir, false), lastEditIn(packages, appDir, true))
 }

@@ -43,3 +43,22 @@ test.each([
   const isIgnored = createIgnoreTest([entry as any])
   expect([isIgnored(finding), isIgnored(finding)]).toEqual([ignored, ignored])
 })
+
+test.each([
+  [{ file: '../../packages/db/src/users.ts' }, true],
+  [{ file: '../../packages/**' }, true],
+  [{ file: '**/packages/db/**' }, true],
+  [{ file: '../**' }, true],
+  [{ file: '../../../**' }, false],
+  [{ file: 'packages/**' }, false],
+  [{ file: 'components/list.tsx' }, true],
+  [{ file: 'app/page.tsx' }, false],
+  [{ file: 'app/page.tsx', statement: 'FROM users' }, true],
+  [{ file: 'app/other.tsx', statement: 'FROM users' }, false],
+])("ignoring %o, for a page's loop over a workspace's helper: %s", (entry, ignored) => {
+  const callers = ['../../packages/db/src/users.ts', 'components/list.tsx', 'app/page.tsx'].map(
+    (file) => ({ file, line: 1, column: 1 }),
+  )
+  const [location, loop] = callers
+  expect(createIgnoreTest([entry])({ ...finding, location, loop, callers })).toBe(ignored)
+})
