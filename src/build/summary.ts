@@ -8,6 +8,7 @@ import { identityOf, isAtLeast, type Finding } from '../model/finding.js'
 import type { CheckupRecord } from '../model/record.js'
 import { routeFor } from '../urls/route-pattern.js'
 import type { BuildPool, ConstructionRecord } from '../model/singleton-records.js'
+import { viewsOf } from '../text/finding-view.js'
 import { plural } from '../text/format.js'
 import { loggedIdentities } from '../model/url-look-alikes.js'
 import { now } from '../platform/clock.js'
@@ -17,7 +18,7 @@ import { journalDir } from '../reporters/journal/place.js'
 import { createJournalReporter } from '../reporters/journal/write.js'
 import type { Delivery, Reporter } from '../reporters/reporter.js'
 import { renderSingletons } from '../reporters/singleton-table.js'
-import { paintFor, renderFinding } from '../reporters/terminal.js'
+import { paintFor, renderFinding, withOccurrences } from '../reporters/terminal.js'
 import { constructionsBySite } from '../summary/constructions.js'
 import { exportBuild } from './export.js'
 import type { BuildOptions } from './options.js'
@@ -75,13 +76,14 @@ function distinctFindings(deliveries: Delivery[]): Finding[] {
 function print(app: App, sites: ConstructionRecord[], findings: Finding[]): void {
   const paint = paintFor(process.stdout)
   const sourceOf = quotableFiles(app.dir)
-  const blocks = findings.map((finding) => {
-    const { rule, occurrences, details = [], location } = finding
-    const pages = occurrences > 1 ? [`On ${occurrences} pages.`] : []
-    // Next.js 16 has just printed the code of a failed page.
-    const source = rule === 'prerender-error' ? undefined : sourceOf(location?.file)
-    return renderFinding({ ...finding, details: [...details, ...pages] }, paint, source)
-  })
+  const blocks = viewsOf(findings).map((view) =>
+    renderFinding(
+      withOccurrences(view, (pages) => `On ${pages} pages.`),
+      paint,
+      // Next.js 16 has just printed the code of a failed page.
+      view.rule === 'prerender-error' ? () => undefined : sourceOf,
+    ),
+  )
   const verdict = `${plural(sites.length, 'singleton')}, ${findings.length === 0 ? 'no findings' : plural(findings.length, 'finding')}`
   const title = ` ${paint('bold', 'next-checkup')}: ${verdict}\n`
   process.stdout.write(

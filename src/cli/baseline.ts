@@ -54,13 +54,13 @@ export function applyBaseline(
 
   if (flags['update-baseline']) {
     const baseline = file?.text.trim() ? parseBaseline(file.text, name) : EMPTY_BASELINE
-    const accepted = accept(current, baseline[section])
+    const accepted = accept(section, current, baseline[section])
     const lines = formatBaseline({ ...baseline, [section]: accepted })
     const text = lines.replaceAll('\n', lineEndingOf(file?.text ?? ''))
     // Always UTF-8, which git can diff.
     if (text !== file?.text) writeTextFile(path, { ...EMPTY_FILE, text })
 
-    const { gone, unvisited } = compare(baseline[section] ?? accepted, current)
+    const { gone, unvisited } = compare(section, baseline[section] ?? accepted, current)
     const dropped = gone + unvisited > 0 ? `; dropped ${tally(gone, unvisited)} not seen now` : ''
     note(`accepted ${tally(current.findings.length, accepted.routes?.length ?? 0)}${dropped}`)
     return { findings: [], failing: [], known: current.findings.length }
@@ -71,7 +71,7 @@ export function applyBaseline(
   const accepted = parseBaseline(file.text, name)[section]
   if (!accepted) throw new InputError(`The baseline ${name} has no "${section}" section. ${hint}`)
 
-  const { findings, known, gone, unvisited } = compare(accepted, current)
+  const { findings, known, gone, unvisited } = compare(section, accepted, current)
   note(`${findings.length} new, ${known} known`)
   const knownRules = accepted.rules ?? firstRules(section)
   const newer = findings.filter((found) => isOfNewerRule(found, knownRules, current.rules ?? []))

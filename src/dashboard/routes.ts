@@ -1,6 +1,7 @@
 import type { JournalEntry } from '../model/journal.js'
 import { callsOf, nameOf, ownQueryCount, type RequestRecord } from '../model/request.js'
-import { formatDuration, plural, truncate } from '../text/format.js'
+import { shortStatement } from '../sql/shorten.js'
+import { formatDuration, plural } from '../text/format.js'
 import type { RouteSummary } from '../summary/routes.js'
 import { html, percentOf, section, type Html } from './html.js'
 
@@ -39,7 +40,8 @@ function waterfall({ record, findings }: Entry): Html {
 
   const rows = lanes.slice(0, MAX_SHAPES).map(({ text, count, waitedMs, steps: own }) => {
     const isLoop = findings.some(
-      ({ rule, subject }) => subject === text && rule.startsWith('n-plus-one'),
+      ({ rule, subject, writtenOut }) =>
+        subject === text && rule.startsWith('n-plus-one') && !writtenOut,
     )
     const stairs = Math.min(own.length, MAX_STAIRS)
     const bars = own.map(([, start, ms], index) => {
@@ -50,7 +52,7 @@ function waterfall({ record, findings }: Entry): Html {
     })
     return html`<div class="lane ${isLoop && 'loop'}">
       <div>
-        <p class="statement">${truncate(text, 160)}</p>
+        <p class="statement">${shortStatement(text, 160)}</p>
         <p class="aside">
           ${isLoop && html`<span class="badge warn">N+1</span>`} ${count}× ·
           ${formatDuration(waitedMs)}

@@ -60,9 +60,17 @@ export function isAtLeast(severity: Severity, floor: Severity): boolean {
   return SEVERITIES.indexOf(severity) >= SEVERITIES.indexOf(floor)
 }
 
-/** Equal for two sightings of one problem, even after its line has moved. */
+/** Equal for the findings of one statement in one file, whatever their lines and loops. */
 export function identityOf(finding: Finding): string {
   return JSON.stringify([finding.rule, finding.route, finding.location?.file, finding.subject])
+}
+
+/** The place to edit. */
+export function placeOf({
+  loop,
+  location,
+}: Pick<Finding, 'loop' | 'location'>): Location | undefined {
+  return loop ?? location
 }
 
 export function formatLocation({ file, line, column }: Location): string {

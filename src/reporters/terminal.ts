@@ -1,12 +1,15 @@
 import { codeFrameColumns } from '@babel/code-frame'
 import { formatLocation, type Finding, type Location } from '../model/finding.js'
+import { shortStatement } from '../sql/shorten.js'
+import { requestOf, viewOf, type FindingView, type Group } from '../text/finding-view.js'
 import { plural, printable, truncate } from '../text/format.js'
-import type { Quotable } from '../quoting/quote.js'
+import type { Quotable, QuotableFiles } from '../quoting/quote.js'
 
 const CODES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 } as const
 const MARKS = { info: ['ℹ', 'cyan'], warn: ['⚠', 'yellow'], error: ['✖', 'red'] } as const
 const MAX_SOURCE_COLUMNS = 160
-const MAX_SUBJECT_COLUMNS = 400
+const MAX_SUBJECT_COLUMNS = 240
+const MAX_LISTED_COLUMNS = 160
 
 export type Paint = (style: keyof typeof CODES, text: string) => string
 
@@ -25,27 +28,61 @@ function codeFrame(source: Quotable, { line }: Location): string[] {
     .map((row) => truncate(printable(row.replace(' |', ' │')), MAX_SOURCE_COLUMNS))
 }
 
-/** A finding as the terminal shows it. `source` is the text of the file that it names. */
-export function renderFinding(finding: Finding, paint: Paint, source?: Quotable): string {
-  const { location, subject } = finding
-  const [mark, colour] = MARKS[finding.severity]
-  const title = paint(colour, `${mark} ${printable(finding.rule)}`)
-  const lines = [` ${title}  ${paint('bold', printable(finding.message))}`]
+function heading({ rule, severity }: FindingView, paint: Paint): string {
+  const [mark, colour] = MARKS[severity]
+  return ` ${paint(colour, `${mark} ${printable(rule)}`)}`
+}
 
-  if (subject && !finding.message.includes(subject)) {
-    lines.push(`   ${truncate(printable(subject), MAX_SUBJECT_COLUMNS)}`)
-  }
-  lines.push('')
-  if (location) {
-    lines.push(`   ${paint('cyan', printable(formatLocation(location)))}`)
-    for (const row of source === undefined ? [] : codeFrame(source, location)) {
+function quietId(id: string | undefined, paint: Paint): string {
+  return id === undefined ? '' : `  ${paint('dim', `id ${id}`)}`
+}
+
+function statementLines({ subject, statements, unlisted }: FindingView, paint: Paint): string[] {
+  if (subject) return [`   ${printable(shortStatement(subject, MAX_SUBJECT_COLUMNS))}`]
+  const width = String(statements[0]?.count).length
+  const lines = statements.flatMap(({ id, count, subject: text = '', path }) => [
+    `   ${String(count).padStart(width)} × ${printable(shortStatement(text, MAX_LISTED_COLUMNS))}`,
+    `   ${' '.repeat(width)}   ${printable(path)}${quietId(id, paint)}`,
+  ])
+  return unlisted > 0 ? [...lines, `   and ${unlisted} more`] : lines
+}
+
+/** A finding, or those of one loop, as the terminal shows it. */
+export function renderFinding(view: FindingView, paint: Paint, sourceOf: QuotableFiles): string {
+  const { place, path, showsCode } = view
+  const gap = showsCode ? [''] : []
+  const lines = [
+    `${heading(view, paint)}  ${paint('bold', printable(view.title))}${quietId(view.id, paint)}`,
+    ...statementLines(view, paint),
+    ...gap,
+  ]
+  if (place) {
+    const source = showsCode ? sourceOf(place.file) : undefined
+    lines.push(`   ${paint('cyan', printable(formatLocation(place)))}`)
+    for (const row of source === undefined ? [] : codeFrame(source, place)) {
       lines.push(` ${row.startsWith('>') ? row : paint('dim', row)}`)
     }
-    lines.push('')
+    lines.push(...gap)
   }
-  for (const detail of finding.details ?? []) lines.push(`   ${printable(detail)}`)
-  lines.push(`   ${paint('green', 'Fix:')} ${printable(finding.fix)}`)
+  if (path) lines.push(`   ${printable(path)}`)
+  for (const detail of view.details) lines.push(`   ${printable(detail)}`)
+  for (const fix of view.fixes) lines.push(`   ${paint('green', 'Fix:')} ${printable(fix)}`)
   return `${lines.join('\n')}\n`
+}
+
+/** One line for what has been printed in full before. */
+export function renderReminder(group: Group, paint: Paint): string {
+  const view = viewOf(group)
+  const where = view.place ? `, at ${paint('cyan', printable(formatLocation(view.place)))}` : ''
+  const about = requestOf(group) || view.subject || view.title
+  const what = printable(truncate(about, MAX_LISTED_COLUMNS))
+  return `${heading(view, paint)}  ${what}: still there${where}\n`
+}
+
+/** Adds a sentence to what came up more than once. */
+export function withOccurrences(view: FindingView, tell: (count: number) => string): FindingView {
+  const { occurrences, details, showsCode } = view
+  return occurrences > 1 && showsCode ? { ...view, details: [...details, tell(occurrences)] } : view
 }
 
 /** The last line of a list of findings. */

@@ -1,7 +1,6 @@
 import { PHASES } from '../model/app.js'
 import { isObject } from '../validation/checks.js'
 import { decodeText } from '../text/decode.js'
-import { SEVERITIES } from '../model/finding.js'
 import {
   JOURNAL_EXTENSION,
   JOURNAL_VERSION,
@@ -10,6 +9,7 @@ import {
 } from '../model/journal.js'
 import { plural } from '../text/format.js'
 import { fs, path } from '../platform/builtins.js'
+import { readFinding } from './stored-finding.js'
 
 export interface Journal {
   /** Oldest first. */
@@ -20,15 +20,6 @@ export interface Journal {
 
 const has = (value: unknown, type: string, ...keys: string[]): boolean =>
   isObject(value) && keys.every((key) => typeof value[key] === type)
-
-function isFinding(value: unknown): boolean {
-  return (
-    isObject(value) &&
-    has(value, 'string', 'rule', 'message', 'fix') &&
-    SEVERITIES.some((severity) => severity === value.severity) &&
-    (value.location === undefined || has(value.location, 'string', 'file'))
-  )
-}
 
 const CRON_RUN = { string: ['route', 'job'], number: ['run', 'startedAt'] }
 const CRON_USAGE = {
@@ -76,15 +67,15 @@ function parseLine(line: string): JournalEntry | string {
   if (!isObject(value) || typeof value.v !== 'number') return 'not a journal entry'
   if (value.v > JOURNAL_VERSION)
     return `format version ${value.v}, which needs a newer next-checkup`
+  const findings = Array.isArray(value.findings) ? value.findings.map(readFinding) : undefined
   const isWhole =
     typeof value.at === 'number' &&
     has(value.writer, 'string', 'id') &&
     PHASES.some((phase) => phase === (value.writer as Writer).phase) &&
     isRecord(value.record) &&
-    Array.isArray(value.findings) &&
-    value.findings.every(isFinding)
+    findings?.every(Boolean)
   if (!isWhole) return 'an entry with fields missing'
-  const entry = value as unknown as JournalEntry
+  const entry = { ...value, findings } as unknown as JournalEntry
   // The first release gave a fetch no `text`.
   for (const call of entry.record.type === 'request' ? entry.record.fetches : [])
     if (isObject(call)) call.text ??= `${call.method} ${call.url}`

@@ -1,8 +1,9 @@
-import { identityOf, SEVERITIES, type Finding } from '../model/finding.js'
+import { placeOf, SEVERITIES, type Finding } from '../model/finding.js'
 import type { JournalEntry } from '../model/journal.js'
 import { summariseColdStarts, type ColdStartSummary } from './cold-starts.js'
 import { summariseCrons } from './crons/index.js'
 import type { CronSummary } from './crons/summary.js'
+import { successorsAmong } from './earlier-findings.js'
 import { summariseRoutes, type RouteSummary } from './routes.js'
 import { summariseSingletons, withoutEarlierBuilds, type SingletonSummary } from './singletons.js'
 
@@ -27,25 +28,35 @@ function byRank(a: Finding, b: Finding): number {
   return SEVERITIES.indexOf(b.severity) - SEVERITIES.indexOf(a.severity) || cost(b) - cost(a)
 }
 
-/** One finding for each problem: as it was in its worst request, at the line where it was last. */
+/** As it was in its worst request, at the lines where it was last. */
+function merge(earlier: ReportedFinding, later: ReportedFinding): ReportedFinding {
+  const { severity, location, loop, callers, lastSeen } = later
+  const worst = (earlier.count ?? 0) > (later.count ?? 0) ? earlier : later
+  // Details name lines too.
+  const { details } = placeOf(worst)?.line === placeOf(later)?.line ? worst : later
+  return { ...worst, severity, location, loop, callers, details, lastSeen }
+}
+
+/** One finding for each problem. */
 function mergeFindings(sightings: ReportedFinding[]): ReportedFinding[] {
-  const merged = new Map<string, ReportedFinding>()
+  const successors = successorsAmong(sightings)
+  const byId = new Map<string | undefined, ReportedFinding[]>()
   for (const finding of sightings) {
-    const identity = identityOf(finding)
-    const earlier = merged.get(identity)
-    const { severity, location, lastSeen } = finding
-    // A newer kind of sighting must not excuse an older one.
-    const revision = Math.min(finding.revision ?? 1, (earlier ?? finding).revision ?? 1)
-    merged.set(identity, {
-      ...(earlier && (earlier.count ?? 0) > (finding.count ?? 0) ? earlier : finding),
-      severity,
-      location,
-      occurrences: (earlier?.occurrences ?? 0) + 1,
-      lastSeen,
-      revision: revision > 1 ? revision : undefined,
-    })
+    const id = successors.get(finding.id) ?? finding.id
+    const alike = byId.get(id) ?? []
+    alike.push(finding)
+    byId.set(id, alike)
   }
-  return [...merged.values()]
+  return Array.from(byId, ([id, alike]) => {
+    // A newer kind of sighting must not excuse an older one.
+    const revision = alike.reduce((least, one) => Math.min(least, one.revision ?? 1), Infinity)
+    return {
+      // What an earlier release saw counts as a sighting, but its count may be that of several loops.
+      ...alike.filter((finding) => finding.id === id).reduce(merge),
+      occurrences: alike.length,
+      revision: revision > 1 ? revision : undefined,
+    }
+  })
 }
 
 /** `entries` are oldest first, and `now` is in milliseconds since 1970. */

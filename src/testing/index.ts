@@ -15,7 +15,7 @@ declare module 'vitest' {
   interface Matchers<T> {
     /** The measured call or request made `max` queries or fewer. */
     toMakeAtMostQueries(max: number): void
-    /** The measured call or request ran no query and no fetch once per item. */
+    /** The measured call or request has no loop of the app's that queries or fetches per item. */
     toHaveNoNPlusOne(): void
   }
 }
@@ -29,7 +29,7 @@ export function assertAtMostQueries(measurement: Measurement, max: number): void
   insist(toMakeAtMostQueries(measurement, max), assertAtMostQueries)
 }
 
-/** Throws, with the findings, if a query or a fetch ran once per item. */
+/** Throws, with the findings, if a loop of the app's ran a query or a fetch once per item. */
 export function assertNoNPlusOne(measurement: Measurement): void {
   insist(toHaveNoNPlusOne(measurement), assertNoNPlusOne)
 }

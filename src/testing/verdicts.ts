@@ -1,6 +1,8 @@
 import { isObject } from '../validation/checks.js'
 import type { Finding } from '../model/finding.js'
-import { plural, printable, truncate } from '../text/format.js'
+import { shortStatement } from '../sql/shorten.js'
+import { groupsOf, viewsOf } from '../text/finding-view.js'
+import { plural, printable } from '../text/format.js'
 import { quotableFiles } from '../quoting/quote.js'
 import { paintFor, renderFinding } from '../reporters/terminal.js'
 import type { Measurement } from './measurement.js'
@@ -23,9 +25,7 @@ function measurementOf(value: unknown): Measurement {
 
 function render(findings: Finding[], appDir: string): string[] {
   const sourceOf = quotableFiles(appDir)
-  return findings.map((finding) =>
-    renderFinding(finding, paintFor({}, {}), sourceOf(finding.location?.file)),
-  )
+  return viewsOf(findings).map((view) => renderFinding(view, paintFor({}, {}), sourceOf))
 }
 
 export function toMakeAtMostQueries(value: unknown, max: number): Verdict {
@@ -37,7 +37,8 @@ export function toMakeAtMostQueries(value: unknown, max: number): Verdict {
     const list = statements
       .slice(0, MAX_LISTED)
       .map(
-        ({ text, count }) => `${String(count).padStart(5)} × ${truncate(printable(text), 200)}\n`,
+        ({ text, count }) =>
+          `${String(count).padStart(5)} × ${printable(shortStatement(text, 200))}\n`,
       )
     const title = `${printable(name)} ran ${plural(queries, 'query', 'queries')}; its budget is ${max}.\n`
     return [title, list.join(''), ...render(findings, appDir)].join('\n')
@@ -45,9 +46,14 @@ export function toMakeAtMostQueries(value: unknown, max: number): Verdict {
   return { pass: queries <= max, message }
 }
 
+/** Not by severity, which is the user's to set. */
+function isOwnLoop(finding: Finding): boolean {
+  return LOOP_RULES.includes(finding.rule) && !finding.package && !finding.writtenOut
+}
+
 export function toHaveNoNPlusOne(value: unknown): Verdict {
   const { name, findings, appDir } = measurementOf(value)
-  const loops = findings.filter(({ rule }) => LOOP_RULES.includes(rule))
-  const title = `${printable(name)} has ${plural(loops.length, 'N+1 loop')}.\n`
+  const loops = findings.filter(isOwnLoop)
+  const title = `${printable(name)} has ${plural(groupsOf(loops).length, 'N+1 loop')}.\n`
   return { pass: loops.length === 0, message: () => [title, ...render(loops, appDir)].join('\n') }
 }

@@ -113,7 +113,10 @@ test('SQL, routes and source stay text, and no file outside the app is read, liv
     (file) => ({
       ...entry.findings[0],
       ...Object.fromEntries(['rule', 'message', 'fix', 'subject'].map((field) => [field, markup])),
-      location: { file, line: 1, column: 1 },
+      id: undefined,
+      location: { file, line: 2, column: 1 },
+      loop: { file, line: 1, column: 1 },
+      callers: [{ file, line: 2, column: 1, name: markup }],
     }),
   )
   appendFileSync(join(journal, 'more.ndjson'), `${JSON.stringify(entry)}\n`)

@@ -8,12 +8,18 @@ const VERSION = 1
 
 export type SectionName = 'report' | 'scan'
 
-/** The accepted findings of one identity. */
+/** The accepted findings that differ in nothing but their lines and operations. */
 export interface KnownFinding {
   rule: string
   route?: string
   file?: string
   subject?: string
+  /** The file of their loop. An entry without one covers every loop of its statement. */
+  loop?: string
+  /** The dependency whose loop it is. It stands in the place of `subject`. */
+  package?: string
+  /** The calls are written out, so the entry covers no loop. */
+  writtenOut?: boolean
   /** How many there are. */
   count: number
 }
@@ -36,8 +42,24 @@ export type Baseline = { format: string; version: number } & { [Name in SectionN
 
 export const EMPTY_BASELINE: Baseline = { format: FORMAT, version: VERSION }
 
-export function entryFor({ rule, route, location, subject }: Finding, count: number): KnownFinding {
-  return { rule, route, file: location?.file, subject, count }
+export function entryFor(finding: Finding, count: number): KnownFinding {
+  const { rule, route, location, subject, loop, writtenOut } = finding
+  return {
+    rule,
+    route,
+    file: location?.file,
+    subject: finding.package ? undefined : subject,
+    loop: loop?.file,
+    package: finding.package,
+    writtenOut,
+    count,
+  }
+}
+
+/** Tells entries apart, and puts them in order. */
+export function keyOf(entry: KnownFinding): string {
+  const { file, route, rule, subject, loop, writtenOut } = entry
+  return [file, route, rule, subject, loop, entry.package, writtenOut].join('\0')
 }
 
 export function identityOfEntry({ rule, route, file, subject }: KnownFinding): string {
@@ -92,6 +114,8 @@ const LISTS: Record<string, Record<string, Field>> = {
     route: OPTIONAL_TEXT,
     file: OPTIONAL_TEXT,
     subject: OPTIONAL_TEXT,
+    loop: OPTIONAL_TEXT,
+    package: OPTIONAL_TEXT,
     count: COUNT,
   },
   routes: { route: TEXT, maxQueries: COUNT },

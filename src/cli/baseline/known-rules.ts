@@ -1,7 +1,7 @@
 // An upgrade alone must not fail a CI, so a section records the rules that it was checked against.
 import type { Explanation } from '../../model/explanation.js'
 import type { Finding } from '../../model/finding.js'
-import type { KnownRules, SectionName } from './format.js'
+import type { KnownRules, Section, SectionName } from './format.js'
 
 export type Rules = readonly Pick<Explanation, 'id' | 'revision'>[]
 
@@ -24,6 +24,11 @@ export function revisionsOf(rules: Rules): KnownRules {
 
 export function firstRules(section: SectionName): KnownRules {
   return revisionsOf(FIRST_RULES[section].split(/\s+/).map((id) => ({ id })))
+}
+
+/** Findings got their loops together with the second revision of this rule. */
+export function predatesLoops({ rules }: Section): boolean {
+  return (rules?.['n-plus-one-query'] ?? 1) < 2
 }
 
 /** Whether it takes one of today's `rules` that was added or made stricter since `known`. */

@@ -1,11 +1,16 @@
 import { existsSync } from 'node:fs'
 import { resolve } from 'node:path'
 import { runtimeRules } from '../../detectors/index.js'
-import type { Finding } from '../../model/finding.js'
+import { viewsOf } from '../../text/finding-view.js'
 import { printable } from '../../text/format.js'
 import { quotableFiles } from '../../quoting/quote.js'
 import { readJournal } from '../../summary/journal.js'
-import { renderFinding, renderTally, type Paint } from '../../reporters/terminal.js'
+import {
+  renderFinding,
+  renderTally,
+  withOccurrences,
+  type Paint,
+} from '../../reporters/terminal.js'
 import { applyBaseline, BASELINE_FLAGS, BASELINE_USAGE, failOnFor } from '../baseline.js'
 import { exitCodeFor, InputError, parseFlags, type ExitCode, type Shell } from '../command.js'
 import { renderPage } from '../../dashboard/page.js'
@@ -51,13 +56,6 @@ function parseDuration(text: string): number {
   return Number(amount) * unitMs
 }
 
-function withOccurrences(finding: Finding): Finding {
-  const { occurrences, details = [] } = finding
-  return occurrences > 1
-    ? { ...finding, details: [...details, `Seen ${occurrences} times.`] }
-    : finding
-}
-
 function render(report: Report, appDir: string, paint: Paint): string {
   const { findings } = report
   const sourceOf = quotableFiles(appDir)
@@ -66,9 +64,9 @@ function render(report: Report, appDir: string, paint: Paint): string {
     renderSingletons(report.singletons, paint),
     renderColdStarts(report.coldStarts, paint),
     renderCrons(report.crons, paint),
-    ...findings.map((finding) =>
-      renderFinding(withOccurrences(finding), paint, sourceOf(finding.location?.file)),
-    ),
+    ...viewsOf(findings)
+      .map((view) => withOccurrences(view, (times) => `Seen ${times} times.`))
+      .map((view) => renderFinding(view, paint, sourceOf)),
     renderTally(findings, paint),
   ]
   return `\n${blocks.filter(Boolean).join('\n')}`

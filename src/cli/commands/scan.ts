@@ -3,6 +3,8 @@ import { checkProject } from '../scan/check.js'
 import { sourceRules } from '../../detectors/source/index.js'
 import type { Project } from '../../analysis/project/project.js'
 import type { Finding } from '../../model/finding.js'
+import { withIds } from '../../text/finding-id.js'
+import { viewOf } from '../../text/finding-view.js'
 import { plural, printable } from '../../text/format.js'
 import { maskText } from '../../quoting/mask.js'
 import { quotable, type Quotable } from '../../quoting/quote.js'
@@ -50,12 +52,14 @@ function render(
     if (!quoted.has(file) && texts.has(file)) quoted.set(file, quotable(texts.get(file)!, file))
     return quoted.get(file)
   }
-  const blocks = findings.map((finding) => renderFinding(finding, paint, sourceOf(finding)))
+  const blocks = findings.map((finding) =>
+    renderFinding(viewOf([finding]), paint, () => sourceOf(finding)),
+  )
   return `\n${[...blocks, renderTally(findings, paint, ` in ${plural(files.length, 'file')}`)].join('\n')}`
 }
 
 /** Rules mask the code that they quote. This takes in the rest: paths, names, a parser's errors. */
-function masked(finding: Finding): Finding {
+function masked(finding: Omit<Finding, 'id'>): Omit<Finding, 'id'> {
   const { message, fix, subject, details } = finding
   return {
     ...finding,
@@ -86,7 +90,7 @@ export function run(args: string[], shell: Shell): ExitCode {
   const { findings, failing } = applyBaseline(
     flags,
     'scan',
-    { findings: checked.findings.map(masked), rules: sourceRules },
+    { findings: withIds(checked.findings.map(masked)), rules: sourceRules },
     shell,
   )
   const base = portable(relative(shell.cwd, app.dir))

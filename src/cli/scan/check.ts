@@ -5,6 +5,9 @@ import { sourceRules } from '../../detectors/source/index.js'
 import type { Project, TextFile } from '../../analysis/project/project.js'
 import type { SourceRule, SourceSighting } from '../../detectors/source/rule.js'
 
+/** The id is made later, from the masked text. */
+type Found = Omit<Finding, 'id'>
+
 const SUPPRESSION = /(?:\/\/|\/\*|#)\s*next-checkup-ignore\b((?:[ ,]+[a-z][\w-]+)*)/
 
 /** A comment on the line, or alone on the line above. With no rule named, it takes in all. */
@@ -20,8 +23,8 @@ function isSuppressed(rule: string, text: string, line: number): boolean {
 }
 
 /** Runs every rule. A rule that fails on a file is named in `problems`, and the rest goes on. */
-export function checkProject(project: Project): { findings: Finding[]; problems: string[] } {
-  const findings = new Map<string, Finding>()
+export function checkProject(project: Project): { findings: Found[]; problems: string[] } {
+  const findings = new Map<string, Found>()
   const problems: string[] = []
 
   function run(
@@ -51,7 +54,7 @@ export function checkProject(project: Project): { findings: Finding[]; problems:
   }
   for (const rule of sourceRules) run(rule, undefined, () => rule.checkProject?.(project))
 
-  const place = ({ location }: Finding): string => location?.file ?? ''
+  const place = ({ location }: Found): string => location?.file ?? ''
   const sorted = [...findings.values()].sort(
     (a, b) =>
       place(a).localeCompare(place(b), 'en') || (a.location?.line ?? 0) - (b.location?.line ?? 0),

@@ -53,6 +53,7 @@ export function toSarif(findings: Finding[], base: string, problems: string[]): 
           },
         },
       ],
+      properties: { id: finding.id },
       partialFingerprints: {
         'identity/v1': createHash('sha256').update(identityOf(finding)).digest('hex'),
       },

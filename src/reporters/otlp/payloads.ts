@@ -10,7 +10,7 @@ import {
   type MetricData,
   type ResourceMetrics,
 } from '@opentelemetry/sdk-metrics'
-import type { Finding } from '../../model/finding.js'
+import { formatLocation, type Finding } from '../../model/finding.js'
 import type { Definition } from './instruments.js'
 import type { Point } from './readings.js'
 
@@ -80,14 +80,27 @@ export function logPayload(
   resource: Resource,
   { finding, at, spanId }: LoggedFinding,
 ): ReadableLogRecord {
-  const { severity, location, traceId } = finding
+  const { severity, location, loop, callers, traceId } = finding
   const attributes: Attributes = {
+    'checkup.id': finding.id,
     'checkup.rule': finding.rule,
     'checkup.fix': finding.fix,
     'checkup.subject': finding.subject,
     'checkup.details': finding.details?.join('\n'),
     'checkup.count': finding.count,
     'checkup.occurrences': finding.occurrences,
+    'checkup.operation': finding.operation,
+    'checkup.package': finding.package,
+    'checkup.written_out': finding.writtenOut,
+    'checkup.loop.file.path': loop?.file,
+    'checkup.loop.line.number': loop?.line,
+    'checkup.loop.column.number': loop?.column,
+    'checkup.callers': callers
+      ?.map((caller) =>
+        caller.name ? `${caller.name} (${formatLocation(caller)})` : formatLocation(caller),
+      )
+      .join('\n'),
+    'http.request.method': finding.method,
     'http.route': finding.route,
     'code.file.path': location?.file,
     'code.line.number': location?.line,

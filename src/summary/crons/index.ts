@@ -11,6 +11,7 @@ import type { Finding } from '../../model/finding.js'
 import type { JournalEntry } from '../../model/journal.js'
 import { cadenceOf } from '../../hosts/schedule.js'
 import type { CronEndRecord } from '../../model/timing-records.js'
+import { idOf } from '../../text/finding-id.js'
 import { loopsOf } from './loops.js'
 import { runsByJob, type Run } from './runs.js'
 import type { CronRunSummary, CronSummary } from './summary.js'
@@ -102,7 +103,7 @@ function summariseJob(runs: Run[], entries: JournalEntry[]): CronSummary {
 }
 
 /** What no single process could have seen: its own death, and a run in another. */
-function* findingsOf(runs: Run[]): Generator<Finding> {
+function* findingsOf(runs: Run[]): Generator<Omit<Finding, 'id'>> {
   let longest: Run | undefined
   const endOf = ({ start, durationMs }: Run): number => start.startedAt + durationMs
   for (const run of runs) {
@@ -144,6 +145,8 @@ export function summariseCrons(
   const withFindings = entries.filter(({ findings }) => findings.length > 0)
   return {
     crons: jobs.map((runs) => summariseJob(runs, withFindings)),
-    findings: jobs.flatMap((runs) => [...findingsOf(runs)]),
+    findings: jobs
+      .flatMap((runs) => [...findingsOf(runs)])
+      .map((finding) => ({ id: idOf(finding), ...finding })),
   }
 }

@@ -1,5 +1,6 @@
-import { formatLocation } from '../../model/finding.js'
-import { formatDuration, truncate } from '../../text/format.js'
+import { formatLocation, placeOf } from '../../model/finding.js'
+import { shortStatement } from '../../sql/shorten.js'
+import { formatDuration } from '../../text/format.js'
 import { BUDGET_SOURCES } from '../../text/timing.js'
 import type { CronRunSummary, CronSummary } from './summary.js'
 
@@ -8,6 +9,12 @@ const amount = (value: number): string => String(Number(value.toPrecision(3)))
 /** `ok`, or `failed (404)` */
 export function describeOutcome({ outcome, status }: CronRunSummary): string {
   return outcome === 'failed' && status ? `${outcome} (${status})` : outcome
+}
+
+function describeLoop(loop: CronSummary['loops'][number]): string {
+  const place = placeOf(loop)
+  const statement = shortStatement(loop.subject ?? '', 120)
+  return `N+1${place ? ` at ${formatLocation(place)}` : ''}, ${loop.count} times: ${statement}`
 }
 
 /** The sentences under a job's name: its month, its trend, its loops and the advice. */
@@ -28,10 +35,7 @@ export function describeJob(job: CronSummary): string[] {
     passesBudgetOn
       ? `At its present growth, it likely passes its budget on ${passesBudgetOn}.`
       : '',
-    ...job.loops.map(
-      ({ subject = '', count, location }) =>
-        `N+1${location ? ` at ${formatLocation(location)}` : ''}, ${count} times: ${truncate(subject, 120)}`,
-    ),
+    ...job.loops.map(describeLoop),
     ...job.advice.map((advice) => `Advice: ${advice}`),
   ].filter(Boolean)
 }

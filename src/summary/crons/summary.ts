@@ -1,4 +1,4 @@
-import type { Location } from '../../model/finding.js'
+import type { Finding } from '../../model/finding.js'
 import type { BudgetSource } from '../../model/timing-records.js'
 
 /** A run that was killed or is still going has only what it last recorded. */
@@ -42,6 +42,6 @@ export interface CronSummary {
   /** The day on which the trend of its durations passes the budget, such as `2027-03-01`. */
   passesBudgetOn: string | null
   /** The N+1 findings of its runs. */
-  loops: { rule: string; subject?: string; count?: number; location?: Location }[]
+  loops: Pick<Finding, 'id' | 'rule' | 'subject' | 'count' | 'location' | 'loop'>[]
   advice: string[]
 }

@@ -106,6 +106,15 @@ test('each format has the place, and --fail-on sets the exit code', () => {
   ])
 })
 
+test('equal findings in one file have ids of their own, which survive moved lines', () => {
+  const loop = (name: string) =>
+    `export async function ${name}(ids) {\n  for (const id of ids) await prisma.user.findFirst({ where: { id } })\n}\n`
+  const idsWith = (head: string) =>
+    scan({ 'lib/a.ts': head + loop('a') + loop('b') }, 'query-in-loop').findings.map(({ id }) => id)
+  expect(new Set(idsWith('')).size).toBe(2)
+  expect(idsWith('\n\n')).toEqual(idsWith(''))
+})
+
 test('a baseline survives moved lines, and fails on a new finding', () => {
   const before = folderWith({ ...BASE, 'lib/db.ts': DB })
   before.run(command, '--baseline', 'known.json', '--update-baseline')

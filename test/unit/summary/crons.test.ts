@@ -2,6 +2,7 @@ import { expect, test } from 'vitest'
 import { cronsSection } from '../../../src/dashboard/crons.js'
 import { renderCrons } from '../../../src/cli/report/cron-table.js'
 import { summarise } from '../../../src/summary/report.js'
+import { loopFinding } from '../../harness/findings.js'
 
 const DAY = 86_400_000
 const START = Date.UTC(2026, 0, 1)
@@ -79,10 +80,21 @@ test('a run on another machine is killed only once its budget has passed, unless
     findings: [],
     crons: [{ runs: [{ outcome: 'running' }] }],
   })
-  expect(summarise(started(), START + DAY).findings).toMatchObject([{ rule: 'cron-timeout' }])
+  expect(summarise(started(), START + DAY).findings).toMatchObject([
+    { rule: 'cron-timeout', id: expect.any(String) },
+  ])
   expect(
     summarise(started({ severities: { 'cron-timeout': 'off' } }), START + DAY).findings,
   ).toEqual([])
+})
+
+test("a job's N+1 is at its loop, and calls that are written out are none", () => {
+  const request = entry('a', START, { type: 'request', ...USAGE, queries: [], replayedCount: 0 })
+  request.findings = [loopFinding(), loopFinding({ key: 'lines', writtenOut: true })]
+  const { crons } = summarise([request, ended('a', START, 5000)], START + DAY)
+  expect(renderCrons(crons, (_style, text) => text).match(/N\+1 .*/g)).toEqual([
+    'N+1 at app/orders/page.tsx:3:3, 20 times: SELECT * FROM customers WHERE id = $1',
+  ])
 })
 
 test('runs in two processes overlap', () => {

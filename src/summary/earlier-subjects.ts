@@ -1,6 +1,6 @@
 // Earlier releases printed parts of a subject that are now hidden, and baselines hold those subjects.
-import { MASK } from '../../quoting/spans.js'
-import { parseStatement } from '../../sql/statement.js'
+import { MASK } from '../quoting/spans.js'
+import { parseStatement } from '../sql/statement.js'
 
 const URL_SHAPE = /\bhttps?:\/\//
 

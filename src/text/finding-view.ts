@@ -1,0 +1,116 @@
+// What a person is shown of findings, whether in a terminal or on a page.
+import { isAtLeast, placeOf } from '../model/finding.js'
+import type { Finding, Location, Severity } from '../model/finding.js'
+import { describePath } from './call-path.js'
+
+const MAX_STATEMENTS = 10
+
+/** The findings that one edit mends: a single one, or all those of one loop. */
+export type Group = [Finding, ...Finding[]]
+
+export interface ListedStatement extends Pick<Finding, 'id' | 'count' | 'subject'> {
+  /** Its own line, and the way there. */
+  path: string
+}
+
+export interface FindingView {
+  rule: string
+  severity: Severity
+  title: string
+  /** Absent when each of `statements` has its own. */
+  id?: string
+  /** Absent when the title says it. */
+  subject?: string
+  /** Of a loop that runs several, the most frequent first. */
+  statements: ListedStatement[]
+  /** How many more it runs. */
+  unlisted: number
+  place?: Location
+  /** False where the app's line only leads to a dependency's loop. */
+  showsCode: boolean
+  path?: string
+  details: string[]
+  fixes: string[]
+  occurrences: number
+}
+
+/** Each group stands where its first finding stood. */
+export function groupsOf(findings: Finding[]): Group[] {
+  const groups = new Map<unknown, Group>()
+  for (const finding of findings) {
+    const { rule, route, loop, count } = finding
+    // What has no count has no total, and only its own message says what it cost.
+    const isJoinable = loop && count !== undefined && !finding.package
+    const key = isJoinable
+      ? JSON.stringify([rule, route, loop.file, loop.line, loop.column])
+      : groups.size
+    const group = groups.get(key)
+    if (group) group.push(finding)
+    else groups.set(key, [finding])
+  }
+  return [...groups.values()]
+}
+
+function shared(group: Group, field: 'method' | 'operation'): string | undefined {
+  return group.every((finding) => finding[field] === group[0][field]) ? group[0][field] : undefined
+}
+
+/** Such as `GET /api/trpc/[trpc] (trpc post.list)`. Empty for findings about no request. */
+export function requestOf(group: Group): string {
+  const { route } = group[0]
+  const operation = shared(group, 'operation')
+  const request = route === '(call)' ? ['The call'] : [shared(group, 'method'), route]
+  return [...request, operation && `(${operation})`].filter(Boolean).join(' ')
+}
+
+function titleOf(group: Group): string {
+  const total = group.reduce((sum, { count = 0 }) => sum + count, 0)
+  const shapes = new Set(group.map(({ subject }) => subject)).size
+  const [verb, shape, calls] = group[0].rule.endsWith('-fetch')
+    ? ['fetched', 'URL shape', 'fetches']
+    : ['ran', 'statement', 'queries']
+  const what = shapes > 1 ? `${shapes} ${shape}s` : `one ${shape}`
+  return `${requestOf(group)} ${verb} ${what} in one loop (${total} ${calls} in all)`.trim()
+}
+
+function statementsOf(group: Group, listed: Finding[]): ListedStatement[] {
+  const hasOneOperation = shared(group, 'operation') !== undefined
+  return listed.map((finding) => {
+    const { id, count, subject, operation } = finding
+    const { file, line } = finding.location ?? finding.loop!
+    const path = describePath(finding) ?? `At ${file}:${line}`
+    return {
+      id,
+      count,
+      subject,
+      path: operation && !hasOneOperation ? `${path}, in ${operation}` : path,
+    }
+  })
+}
+
+export function viewOf(group: Group): FindingView {
+  const [first] = group
+  const { id, message, subject } = first
+  const listed = group.toSorted((a, b) => (b.count ?? 0) - (a.count ?? 0)).slice(0, MAX_STATEMENTS)
+  const view: FindingView = {
+    rule: first.rule,
+    severity: group.reduce((a, b) => (isAtLeast(a.severity, b.severity) ? a : b)).severity,
+    title: message,
+    statements: [],
+    unlisted: group.length - listed.length,
+    place: placeOf(first),
+    showsCode: true,
+    details: [...new Set(listed.flatMap(({ details = [] }) => details))],
+    fixes: [...new Set(listed.map(({ fix }) => fix))],
+    occurrences: group.reduce((most, { occurrences }) => Math.max(most, occurrences), 1),
+  }
+  if (group.length > 1)
+    return { ...view, title: titleOf(group), statements: statementsOf(group, listed) }
+  if (first.package) return { ...view, id, showsCode: false, details: [] }
+  const isInTitle = subject !== undefined && message.includes(subject)
+  return { ...view, id, subject: isInTitle ? undefined : subject, path: describePath(first) }
+}
+
+export function viewsOf(findings: Finding[]): FindingView[] {
+  return groupsOf(findings).map(viewOf)
+}

@@ -1,0 +1,22 @@
+import { expect, test } from 'vitest'
+import { loopFinding } from '../../../harness/findings.js'
+import { collector, exporter } from './exporting.js'
+
+test("a log record has a finding's loop and callers, and its metric does not", async () => {
+  const { url, logs, point } = await collector()
+  const agent = await exporter({ endpoint: url })
+  const finding = loopFinding({ operation: 'trpc order.list' })
+  agent.receive({ type: 'proxied-assets' } as any, [finding])
+  await agent.flush()
+
+  expect(logs()[0].attributes).toMatchObject({
+    'checkup.id': finding.id,
+    'checkup.operation': 'trpc order.list',
+    'http.request.method': 'GET',
+    'code.file.path': 'lib/customers.ts',
+    'checkup.loop.file.path': 'app/orders/page.tsx',
+    'checkup.loop.line.number': 3,
+    'checkup.callers': expect.stringMatching(/^customerById \(lib\/customers.ts:12:3\)\nOrderRow /),
+  })
+  expect(JSON.stringify(point('checkup.findings').attributes)).not.toMatch(/trpc|GET|\.ts|\.id/)
+})
