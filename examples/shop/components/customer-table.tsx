@@ -1,15 +1,7 @@
+import type { Activity, Customer } from '@/lib/data/customers'
 import { Row, Table } from './table'
 
-export interface Customer {
-  id: number
-  name: string
-  city: string
-  orders: string
-  reviews: string
-  returns: string
-}
-
-export function CustomerTable({ customers }: { customers: Customer[] }) {
+export function CustomerTable({ customers }: { customers: (Customer & Activity)[] }) {
   return (
     <Table columns={['Customer', 'City', 'Orders', 'Reviews', 'Returns']}>
       {customers.map(({ id, name, city, orders, reviews, returns }) => (

@@ -1,13 +1,7 @@
-import { db } from '@/lib/db'
+import { customerById } from '@/lib/data/customers'
+import type { Order } from '@/lib/data/orders'
 import { formatCents } from '@/lib/money'
 import { Row } from './table'
-
-export interface Order {
-  id: number
-  customer_id: number
-  cents: number
-  status: string
-}
 
 export const ORDER_COLUMNS = ['Order', 'Customer', 'Status', 'Total']
 
@@ -16,6 +10,6 @@ export function OrderCells({ order, buyer }: { order: Order; buyer: string }) {
 }
 
 export async function OrderRow({ order }: { order: Order }) {
-  const { rows } = await db.query('SELECT * FROM customers WHERE id = $1', [order.customer_id])
-  return <OrderCells order={order} buyer={rows[0].name} />
+  const customer = await customerById(order.customer_id)
+  return <OrderCells order={order} buyer={customer.name} />
 }

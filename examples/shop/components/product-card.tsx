@@ -1,14 +1,7 @@
+import type { Offer } from '@/lib/data/products'
 import { formatCents } from '@/lib/money'
 
-export interface Product {
-  id: number
-  name: string
-  cents: number
-  units: number
-  stars: string
-}
-
-export function ProductCard({ id, name, cents, units, stars }: Product) {
+export function ProductCard({ id, name, cents, units, stars }: Offer) {
   return (
     <li className="card">
       <div

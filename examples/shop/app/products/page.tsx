@@ -1,18 +1,17 @@
 import { Heading } from '@/components/heading'
-import { ProductCard, type Product } from '@/components/product-card'
-import { db } from '@/lib/db'
+import { ProductCard } from '@/components/product-card'
+import { allProducts, priceOf, ratingOf, type Offer } from '@/lib/data/products'
+import { stockOf } from '@/lib/data/stock'
 
 export const dynamic = 'force-dynamic'
 
 export default async function Products() {
-  const products: Product[] = []
-  for (const { id, name } of (await db.query('SELECT * FROM products ORDER BY id')).rows) {
-    const price = await db.query('SELECT cents FROM prices WHERE product_id = $1', [id])
-    const stock = await db.query('SELECT units FROM stock WHERE product_id = $1', [id])
-    const rating = await db.query('SELECT avg(stars) stars FROM reviews WHERE product_id = $1', [
-      id,
-    ])
-    products.push({ id, name, ...price.rows[0], ...stock.rows[0], ...rating.rows[0] })
+  const offers: Offer[] = []
+  for (const product of await allProducts()) {
+    const { cents } = await priceOf(product.id)
+    const { units } = await stockOf(product.id)
+    const { stars } = await ratingOf(product.id)
+    offers.push({ ...product, cents, units, stars })
   }
   return (
     <>
@@ -20,8 +19,8 @@ export default async function Products() {
         A loop makes three lookups for each product: 61 queries.
       </Heading>
       <ul className="cards">
-        {products.map((product) => (
-          <ProductCard key={product.id} {...product} />
+        {offers.map((offer) => (
+          <ProductCard key={offer.id} {...offer} />
         ))}
       </ul>
     </>

@@ -1,4 +1,4 @@
-import { allGuides } from '@/lib/guides'
+import { allGuides } from '@/lib/data/guides'
 
 export const dynamic = 'force-static'
 

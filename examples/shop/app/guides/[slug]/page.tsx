@@ -1,5 +1,5 @@
 import { notFound } from 'next/navigation'
-import { allGuides } from '@/lib/guides'
+import { allGuides } from '@/lib/data/guides'
 
 export async function generateStaticParams() {
   return (await allGuides()).map(({ slug }) => ({ slug }))

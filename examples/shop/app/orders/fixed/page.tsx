@@ -1,24 +1,20 @@
 import { Heading } from '@/components/heading'
-import { ORDER_COLUMNS, OrderCells, type Order } from '@/components/order-row'
+import { ORDER_COLUMNS, OrderCells } from '@/components/order-row'
 import { Table } from '@/components/table'
-import { db } from '@/lib/db'
+import { latestOrdersWithBuyers } from '@/lib/data/orders'
 
 export const dynamic = 'force-dynamic'
 
 export default async function Orders() {
-  const { rows } = await db.query<Order & { name: string }>(
-    `SELECT orders.*, customers.name FROM orders JOIN customers ON customers.id = customer_id
-     ORDER BY orders.id DESC LIMIT $1`,
-    [20],
-  )
+  const orders = await latestOrdersWithBuyers()
   return (
     <>
       <Heading title="Orders" path="/orders" fixed>
         A join brings the customers along: 1 query.
       </Heading>
       <Table columns={ORDER_COLUMNS}>
-        {rows.map((order) => (
-          <OrderCells key={order.id} order={order} buyer={order.name} />
+        {orders.map((order) => (
+          <OrderCells key={order.id} order={order} buyer={order.buyer} />
         ))}
       </Table>
     </>

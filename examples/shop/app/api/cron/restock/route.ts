@@ -1,5 +1,6 @@
 import { isScheduler } from '@/lib/cron'
-import { db } from '@/lib/db'
+import { allProducts } from '@/lib/data/products'
+import { setStock } from '@/lib/data/stock'
 import { unitsAvailable } from '@/lib/supplier'
 
 export const maxDuration = 5
@@ -7,10 +8,10 @@ export const maxDuration = 5
 // Slow: it fits its five seconds with 20 products, and will not with 24.
 export async function GET(request: Request) {
   if (!isScheduler(request)) return new Response(null, { status: 401 })
-  const { rows } = await db.query<{ id: number }>('SELECT id FROM products')
-  for (const { id } of rows) {
+  const products = await allProducts()
+  for (const { id } of products) {
     const [units] = await unitsAvailable([id])
-    await db.query('UPDATE stock SET units = $1 WHERE product_id = $2', [units, id])
+    await setStock(id, units)
   }
-  return Response.json({ restocked: rows.length })
+  return Response.json({ restocked: products.length })
 }

@@ -1,6 +1,7 @@
 import { timeLeft } from 'next-checkup'
 import { isScheduler } from '@/lib/cron'
-import { db } from '@/lib/db'
+import { allProducts } from '@/lib/data/products'
+import { setStocks } from '@/lib/data/stock'
 import { unitsAvailable } from '@/lib/supplier'
 
 export const maxDuration = 5
@@ -9,15 +10,11 @@ const BATCH = 10
 // Fixed: it works in batches, and starts none that it could not finish.
 export async function GET(request: Request) {
   if (!isScheduler(request)) return new Response(null, { status: 401 })
-  const { rows } = await db.query<{ id: number }>('SELECT id FROM products')
+  const products = await allProducts()
   let restocked = 0
-  while (restocked < rows.length && timeLeft() > 1500) {
-    const ids = rows.slice(restocked, restocked + BATCH).map(({ id }) => id)
-    await db.query(
-      `UPDATE stock SET units = fresh.units
-       FROM unnest($1::int[], $2::int[]) AS fresh (id, units) WHERE product_id = fresh.id`,
-      [ids, await unitsAvailable(ids)],
-    )
+  while (restocked < products.length && timeLeft() > 1500) {
+    const ids = products.slice(restocked, restocked + BATCH).map(({ id }) => id)
+    await setStocks(ids, await unitsAvailable(ids))
     restocked += ids.length
   }
   return Response.json({ restocked })
