@@ -49,7 +49,7 @@ export class LiveGroup {
   /** The item of the latest execution. Unlike its fingerprint's, it tells ranges apart. */
   lastItem = 0
   /** Of a statement with range filters: a walk for each item that its other values pick. */
-  private walks: Map<number, RangeWalk> | undefined
+  private walks: Map<number, RangeWalk | Execution> | undefined
   private readonly batches = new Set<number>()
   private readonly seen = new Map<number, LastSeen>()
 
@@ -83,15 +83,18 @@ export class LiveGroup {
     return true
   }
 
-  /** Most statements run once, so the first execution's range is read only when a second comes. */
+  /** Most items come once, so an execution's range is read only when a second has its item. */
   private itemByRange(execution: Execution, item: number): number {
-    const walks = (this.walks ??= new Map(
-      [...this.items].map((key) => [key, new RangeWalk(key, this.first)]),
-    ))
+    const walks = (this.walks ??= new Map<number, RangeWalk | Execution>([
+      [this.lastItem, this.first],
+    ]))
     if (walks.size >= LOOP_ITEMS) return item
-    const walk = walks.get(item)
-    if (walk) return walk.itemOf(execution)
-    walks.set(item, new RangeWalk(item, execution))
+    let walk = walks.get(item)
+    if (walk) {
+      if (!(walk instanceof RangeWalk)) walks.set(item, (walk = new RangeWalk(item, walk)))
+      return walk.itemOf(execution)
+    }
+    walks.set(item, execution)
     if (walks.size < LOOP_ITEMS) return item
     // The other values make it a loop by themselves, so its ranges need no more reading.
     for (const known of this.items) if (!walks.has(known)) this.items.delete(known)
