@@ -27,7 +27,7 @@ export function disjunctionsIn(nodes: Node[]): Disjunction[] {
   return found
 }
 
-function isOr({ keyword }: Node): boolean {
+export function isOr({ keyword }: Node): boolean {
   return keyword === 'OR'
 }
 

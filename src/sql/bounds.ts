@@ -24,6 +24,7 @@ interface Operand extends Pick<Bound, 'column' | 'side' | 'inclusive'> {
 
 /** The values that bound a statement's ranges. None if it pages, or may for all that it shows. */
 export function boundsOf(filters: RangeFilter[]): BoundSlot[] {
+  if (filters.length === 0) return []
   const operands = filters.flatMap(operandsOf).filter(({ nodes }) => valuesIn(nodes).length > 0)
   if (operands.some(({ nodes }) => isCursor(nodes))) return []
   const lows = new Map(operands.filter(({ side }) => side === 'low').map((o) => [o.column, o]))

@@ -25,7 +25,7 @@ function collect(nodes: Node[], lists: OrList[]): void {
       if (!forms.get(form)?.push(alternative)) forms.set(form, [alternative])
     }
     for (const alike of forms.values()) {
-      if (alike.length > 1) lists.push(alike.map(valuesIn))
+      if (alike.length > 1) lists.push(alike.map((entry) => valuesIn(entry)))
       else collect(alike[0]!, lists)
     }
   }
@@ -39,10 +39,12 @@ function descend(nodes: Node[], from: number, to: number, lists: OrList[]): void
   }
 }
 
-export function valuesIn(nodes: Node[]): Token[] {
-  return nodes.flatMap((node) =>
-    node.type === 'group' ? valuesIn(node.nodes) : isValue(node) ? [node] : [],
-  )
+export function valuesIn(nodes: Node[], found: Token[] = []): Token[] {
+  for (const node of nodes) {
+    if (node.type === 'group') valuesIn(node.nodes, found)
+    else if (isValue(node)) found.push(node)
+  }
+  return found
 }
 
 /**

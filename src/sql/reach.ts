@@ -55,6 +55,7 @@ function reachesFurther(nodes: Node[]): boolean {
 
 /** Of several statements in one text. */
 export function jointReach(parts: { kind: StatementKind; reach: Reach }[]): Reach {
+  if (parts.length === 1) return parts[0]!.reach
   const reaches = parts.map(({ reach }) => reach)
   if (reaches.every((reach) => Array.isArray(reach))) return reaches.flat()
   return parts.every(({ kind }) => kind === 'control') ? 'session' : 'unknown'

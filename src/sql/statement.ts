@@ -1,6 +1,7 @@
 import { FULLER } from '../model/fuller.js'
 import type { Dialect, Shape, Statement, StatementKind } from '../model/statement.js'
 import { truncate } from '../text/format.js'
+import { isOr } from './alternatives.js'
 import { boundsOf } from './bounds.js'
 import { StatementCache } from './cache.js'
 import { detach } from './detach.js'
@@ -74,7 +75,7 @@ function parse(sql: string, dialect: Dialect): Statement {
 
   const bindings = bindingsOf(scan.tokens, dialect)
   const slots = parts.flatMap((part) => part.slots)
-  const lists = statements.flatMap(orListsIn)
+  const lists = scan.tokens.some(isOr) ? statements.flatMap(orListsIn) : []
   const listed = new Set(lists.flat(2))
   const bounds = parts.flatMap((part) => part.bounds).filter(({ token }) => !listed.has(token))
   const unreadHash = scan.end < sql.length ? hashValue(sql.slice(scan.end)) : 0
