@@ -3,6 +3,7 @@ import type { Node } from 'oxc-parser'
 import { maskCode } from '../quoting/mask.js'
 import { definitionOf, type Definition } from './project/exports.js'
 import type { SourceFile } from './project/source-file.js'
+import { BUILDER, CLIENT, MODEL_METHOD, ONLY_ORMS, SQL } from './query-names.js'
 import { bindingOf, isReference } from './syntax/bindings.js'
 import { hasDirective, isImport, isInside } from './syntax/patterns.js'
 import {
@@ -20,11 +21,6 @@ import type { FunctionNode, NodeOf } from './syntax/walk.js'
 export const QUERY_HINT =
   /\.find(Many|First|Unique)|\b(prisma|db|tx|trx|database)\s*\.|\.(query|execute)\b|sql\s*[`<]|\$(query|execute)Raw/
 
-const CLIENT = /^(.*prisma.*|db|tx|trx|database)$/i
-const ONLY_ORMS = /^find(Many|(First|Unique)(OrThrow)?)$/
-const MODEL_METHOD = /^(count|aggregate|groupBy|create|upsert|(update|delete)(Many)?)$/
-const BUILDER = /^(select|insert|update|delete|selectFrom|insertInto|updateTable|deleteFrom)$/
-const SQL = /^['"`]\s*(select|insert|update|delete|with)\b/i
 /** It takes many items at once, or one page of many. */
 const BATCHED =
   /\b(in|skip|cursor|hasSome)\s*:|\binArray\(|\bany\s*\(|\bin\s*[($]|['"]in['"]|\b(offset|unnest)\b/i

@@ -3,8 +3,7 @@
 import { createRequire } from 'node:module'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
-import { constructionHint } from '../analysis/clients.js'
-import type { LoaderOptions } from './loader.js'
+import { loaderHint, type LoaderOptions } from './loader.js'
 import type { NextConfig } from './next-config.js'
 import type { BuildOptions } from './options.js'
 import { privateMaps } from './private-maps.js'
@@ -40,7 +39,7 @@ function turbopackRules(own: Record<string, unknown>, use: Use): Record<string, 
       ...own,
     }
   }
-  const content = constructionHint(use.options.singletons)
+  const content = loaderHint(use.options.singletons)
   const not = { any: ['browser', 'edge-light', 'foreign', { path: NOT_THE_APPS }] }
   const rule = { loaders, condition: { all: [{ not }, { content }] } }
   // Loaders run from the last to the first, and ours needs the file as it was written.

@@ -1,5 +1,7 @@
 import MagicString, { type SourceMap } from 'magic-string'
-import { findConstructions } from '../analysis/constructions.js'
+import type { Node, Program } from 'oxc-parser'
+import { findConstructions, type FoundConstruction } from '../analysis/constructions.js'
+import { findUnawaited } from '../analysis/unawaited.js'
 import { positionsIn } from '../text/lines.js'
 import { parse } from '../analysis/syntax/parse.js'
 import { contains, wrapped } from '../analysis/syntax/walk.js'
@@ -8,6 +10,7 @@ import {
   MAX_EARLY_CONSTRUCTIONS,
   type Site,
 } from '../model/construction-site.js'
+import { KEEP, keepFrames } from './keep-frames.js'
 
 const COUNT = '__nextCheckupCount'
 /** In dev, Turbopack's name for a module holds its layer. */
@@ -40,28 +43,30 @@ function counterFor({ file, layer }: SourceModule, sites: Site[]): string {
 `
 }
 
-/** The module with its constructions counted; `undefined` if it has none, or does not parse. */
-export function instrument(module: SourceModule): { code: string; map: SourceMap } | undefined {
-  const { text, file } = module
-  if (text.includes(COUNT)) return undefined
-  const { program, errors } = parse(file, text)
-  const isClient = program.body.some(
-    (node) => 'directive' in node && node.directive === 'use client',
-  )
-  if (errors.length > 0 || isClient) return undefined
-
-  const found = findConstructions(program, text, module.singletons).filter(({ node }) => {
+function countable(program: Program, { text, singletons }: SourceModule): FoundConstruction[] {
+  return findConstructions(program, text, singletons).filter(({ node }) => {
     // The minifier may drop a pure call, and `new (create())()` would construct our function.
-    const isPure = /__PURE__\s*\*\/\s*$/.test(text.slice(Math.max(0, node.start - 30), node.start))
     const { parent } = wrapped(node)
-    return !isPure && !(parent?.type === 'NewExpression' && contains(parent.callee, node))
+    return (
+      !isPure(text, node) && !(parent?.type === 'NewExpression' && contains(parent.callee, node))
+    )
   })
-  if (found.length === 0) return undefined
+}
 
+function isPure(text: string, { start }: Node): boolean {
+  return /__PURE__\s*\*\/\s*$/.test(text.slice(Math.max(0, start - 30), start))
+}
+
+function countConstructions(
+  edited: MagicString,
+  module: SourceModule,
+  found: FoundConstruction[],
+): void {
+  if (found.length === 0) return
+  const { text } = module
   const positionOf = positionsIn(text)
   const byEnvironment = /NODE_ENV\s*[!=]==?\s*['"](production|development)/.test(text)
   const guard = /\bglobal/.test(text) ? (byEnvironment ? 'dev' : 'always') : undefined
-  const edited = new MagicString(text)
   const sites = found.map(({ node, name, intent, driver }, index): Site => {
     edited.appendRight(node.start, `${COUNT}(${index}, `).prependLeft(node.end, ')')
     const ordinal = found.slice(0, index).filter((other) => other.name === name).length
@@ -75,6 +80,31 @@ export function instrument(module: SourceModule): { code: string; map: SourceMap
     }
   })
   edited.append(counterFor(module, sites))
+}
+
+/**
+ * The module with its constructions counted and its unawaited queries followed; `undefined` if it
+ * has neither, or does not parse.
+ */
+export function instrument(module: SourceModule): { code: string; map: SourceMap } | undefined {
+  const { text, file } = module
+  if (text.includes(COUNT) || text.includes(KEEP)) return undefined
+  const { program, errors } = parse(file, text)
+  const isClient = program.body.some(
+    (node) => 'directive' in node && node.directive === 'use client',
+  )
+  if (errors.length > 0 || isClient) return undefined
+
+  const constructions = countable(program, module)
+  // Where both begin at one character, the counter's call would open first and close first.
+  const queries = findUnawaited(program, text).filter(
+    ({ node }) => !isPure(text, node) && !constructions.some((it) => it.node.start === node.start),
+  )
+  if (constructions.length + queries.length === 0) return undefined
+
+  const edited = new MagicString(text)
+  keepFrames(edited, queries)
+  countConstructions(edited, module, constructions)
   return {
     code: edited.toString(),
     map: edited.generateMap({ hires: 'boundary', includeContent: true }),

@@ -1,6 +1,7 @@
 // The loader that withCheckup gives to webpack and Turbopack, for the server's own modules.
 import { relative, sep } from 'node:path'
 import { constructionHint } from '../analysis/clients.js'
+import { UNAWAITED_HINT } from '../analysis/query-names.js'
 import { describeFault, notice } from '../platform/notices.js'
 
 export interface LoaderOptions {
@@ -15,12 +16,17 @@ interface LoaderContext {
   async(): (error: null, code: string, map?: unknown) => void
 }
 
+/** Matches the text of the files that are worth parsing. */
+export function loaderHint(singletons: string[]): RegExp {
+  return new RegExp(`${constructionHint(singletons).source}|${UNAWAITED_HINT.source}`)
+}
+
 async function transform(
   context: LoaderContext,
   text: string,
 ): Promise<[string, object] | undefined> {
   const { singletons } = context.getOptions()
-  if (!constructionHint(singletons).test(text)) return undefined
+  if (!loaderHint(singletons).test(text)) return undefined
   // Most builds of small apps never need the parser.
   const { instrument } = await import('./instrument.js')
   const { resourcePath, rootContext = process.cwd() } = context
@@ -36,7 +42,8 @@ export default function loader(this: LoaderContext, text: string, map?: unknown)
   if (map) return done(null, text, map)
   void transform(this, text)
     .catch((error: unknown) => {
-      notice(`Constructions in some files are not counted: ${describeFault(error)}`, 'loader')
+      const loss = 'constructions are not counted and returned queries may have no line'
+      notice(`In some files, ${loss}: ${describeFault(error)}`, 'loader')
     })
     .then((result) => done(null, result?.[0] ?? text, result?.[1]))
 }

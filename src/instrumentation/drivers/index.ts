@@ -1,5 +1,6 @@
 import { guarded } from '../../platform/notices.js'
 import { watchGraphql } from '../operations/graphql.js'
+import { watchReturnedQueries } from '../operations/kept-frames.js'
 import { watchTrpc } from '../operations/trpc.js'
 import { watchFetch } from './fetch.js'
 import { watchMysql2 } from './mysql2.js'
@@ -22,6 +23,7 @@ const DRIVERS = {
   Redis: watchRedis,
   tRPC: watchTrpc,
   GraphQL: watchGraphql,
+  'returned query': watchReturnedQueries,
   'unobserved driver': watchUnobserved,
   fetch: () => watchFetch([neonOverHttp, unobservedOverHttp]),
 }

@@ -1,0 +1,29 @@
+import { connection } from 'next/server'
+import { ids, prisma } from '../lib/clients'
+import { loadAll } from './actions'
+
+export default async function Page() {
+  await connection()
+  globalThis.printRunning('The page')
+  const v = ids.length
+
+  async function cached() {
+    'use cache'
+    return prisma.user.findFirst({ where: { id: v } })
+  }
+
+  async function loadInline() {
+    'use server'
+    globalThis.printRunning('The inline action')
+    const load = (id) => prisma.post.findFirst({ where: { id, authorId: { lte: v } } }) // inline
+    return Promise.all(ids.map(load))
+  }
+
+  return (
+    <main>
+      <h1>{(await cached()).name}</h1>
+      <form action={loadAll} />
+      <form action={loadInline} />
+    </main>
+  )
+}

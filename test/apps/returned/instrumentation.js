@@ -1,0 +1,6 @@
+import { registerCheckup } from 'next-checkup'
+
+export async function register() {
+  await registerCheckup()
+  if (process.env.NEXT_RUNTIME === 'nodejs') await import('./lib/running')
+}

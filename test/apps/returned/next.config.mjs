@@ -1,0 +1,6 @@
+import { withCheckup } from 'next-checkup/config'
+
+export default withCheckup({
+  serverExternalPackages: ['knex'],
+  experimental: { cpus: 1, useCache: true },
+})
