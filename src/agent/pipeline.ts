@@ -1,15 +1,10 @@
-import type { IgnoreTest } from './ignoring.js'
-import type { Sighting } from '../model/sighting.js'
-import { activeRules, type ActiveRule, type RuleOptions } from './rule-settings.js'
-import type { Locator } from '../instrumentation/call-sites/locator.js'
 import type { Finding } from '../model/finding.js'
-import { FULLER } from '../model/fuller.js'
-import type { CheckupRecord, Emit, EmitLater, Locatable } from '../model/record.js'
+import type { CheckupRecord, Emit, EmitLater } from '../model/record.js'
 import type { Steps } from '../model/steps.js'
-import { loggedIdentities } from '../model/url-look-alikes.js'
 import { now } from '../platform/clock.js'
 import { describeFault, guarded, notice } from '../platform/notices.js'
 import type { Reporter } from '../reporters/reporter.js'
+import { createFinder, type FindingSettings } from './findings.js'
 
 /** How long records are worked on before the app has its turn. */
 const TURN_MS = 3
@@ -18,10 +13,7 @@ const MAX_WAITING = 1000
 /** Findings whose sightings are counted. The oldest is forgotten, and would be new again. */
 const MAX_REMEMBERED = 2000
 
-export interface PipelineSettings {
-  rules: RuleOptions | undefined
-  isIgnored: IgnoreTest
-  locator: Locator
+export interface PipelineSettings extends FindingSettings {
   reporters: Reporter[]
   /** When its result changes, every finding is new again. */
   revision?: () => number
@@ -46,13 +38,8 @@ interface Waiting {
 
 /** Moves records through the rules to the reporters. */
 export function createPipeline(settings: PipelineSettings): Pipeline {
-  const { isIgnored, locator, reporters, revision } = settings
-  const rules = activeRules(settings.rules).map((active) => ({
-    ...active,
-    check: guarded(`The rule ${active.rule.id}`, (record: CheckupRecord) => [
-      ...active.rule.check(record, active.thresholds),
-    ]),
-  }))
+  const { reporters, revision } = settings
+  const findingsIn = createFinder(settings)
   const receivers = reporters.map(({ name, receive }) => guarded(name, receive))
   const sightings = new Map<string, number>()
   const waiting: Waiting[] = []
@@ -62,28 +49,15 @@ export function createPipeline(settings: PipelineSettings): Pipeline {
     const current = revision?.()
     if (current !== seenRevision) sightings.clear()
     seenRevision = current
-    for (const [at, logged] of loggedIdentities(findings).entries()) {
-      const finding = findings[at]!
-      // Just after an edit, a request may still run the old code. Its line must not be the last word.
-      const identity = revision ? `${logged}:${finding.location?.line}` : logged
-      finding.occurrences = (sightings.get(identity) ?? 0) + 1
-      sightings.set(identity, finding.occurrences)
+    for (const finding of findings) {
+      finding.occurrences = (sightings.get(finding.id!) ?? 0) + 1
+      sightings.set(finding.id!, finding.occurrences)
       if (sightings.size > MAX_REMEMBERED) sightings.delete(sightings.keys().next().value!)
     }
   }
 
   function* examine(record: CheckupRecord): Steps<void> {
-    const own = record as Locatable
-    if (own.callSite) own.location ??= (yield* locator.locate(own.callSite)).location
-
-    const findings: Finding[] = []
-    for (const active of rules) {
-      if (active.rule.on !== record.type) continue
-      for (const { [FULLER]: fuller, ...sighting } of active.check(record) ?? []) {
-        const finding = yield* toFinding(active, sighting, record, locator)
-        if (!isIgnored({ ...finding, [FULLER]: fuller })) findings.push(finding)
-      }
-    }
+    const findings = yield* findingsIn(record)
     if (findings.length > 0) countSightings(findings)
     for (const receive of receivers) receive(record, findings)
   }
@@ -132,25 +106,5 @@ export function createPipeline(settings: PipelineSettings): Pipeline {
       if (last) await (last.delivery ??= new Promise((resolve) => (last.delivered = resolve)))
       await Promise.allSettled(reporters.map(async (reporter) => reporter.flush?.(isLast)))
     },
-  }
-}
-
-function* toFinding(
-  { rule, severity }: ActiveRule,
-  { callSite, fix, isMinor, ...sighting }: Sighting,
-  record: CheckupRecord,
-  locator: Locator,
-): Steps<Finding> {
-  const located = callSite && (yield* locator.locate(callSite))
-  const { route, traceId } = record as { route?: string; traceId?: string }
-  return {
-    rule: rule.id,
-    severity: isMinor && severity === rule.severity ? 'info' : severity,
-    route,
-    ...sighting,
-    location: sighting.location ?? located?.location,
-    fix: typeof fix === 'string' ? fix : fix(located?.packages ?? []),
-    occurrences: 1,
-    traceId,
   }
 }

@@ -1,4 +1,6 @@
 import { findApp } from '../instrumentation/next/app.js'
+import { alwaysLookInFull } from '../instrumentation/calls/sampling.js'
+import { followOwners } from '../instrumentation/next/owners.js'
 import { watchDrivers } from '../instrumentation/drivers/index.js'
 import { lastEditOf } from '../instrumentation/next/edits.js'
 import { framesOf } from '../instrumentation/call-sites/frames.js'
@@ -64,6 +66,10 @@ export async function startAgent(given: unknown, called: RegisterCall): Promise<
       scopes.run(undefined, () => outsideRender(() => pipeline.emitLater(steps))),
   }
 
+  if (app.phase === 'dev') {
+    alwaysLookInFull()
+    followOwners()
+  }
   guarded('Request tracking', watchRequests)(app.phase, agent.emit)
   watchDrivers()
   guarded('Counting constructions', startSingletons)(agent)

@@ -1,5 +1,6 @@
 import { existsSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs'
 import { join } from 'node:path'
+import { outlineSource } from '../analysis/loops/outline.js'
 import { keyOfChunk } from '../instrumentation/call-sites/source-maps/chunk-lines.js'
 import {
   LINE_INDEX_FILE,
@@ -19,6 +20,9 @@ import { PRIVATE_MAP } from './private-maps.js'
 /** V8 puts a frame at a call's name or bracket, or at one of these words. */
 const FRAME_PLACE = /[(`]|\b(await|new|throw|yield)\b/
 const MAX_TOKEN_LENGTH = 200
+const SOURCE = /\.[cm]?[jt]sx?$/
+/** A client component makes no calls, and neither does the stub that stands for it. */
+const NOT_ON_THE_SERVER = /^\s*['"]use client['"]|registerClientReference/
 
 /** Most of a map tells apart columns that no stack ever names. */
 function frameTestFor(file: string): Chunk['canHoldFrame'] {
@@ -50,8 +54,22 @@ const sizeOf = (file: string): number => statSync(file, { throwIfNoEntry: false 
 /** Writes what findings need of the server's source maps. */
 export function writeLineIndex(app: App): WrittenIndex {
   const store = new MemoryStore()
-  const indexing: Indexing = { app, write: (block) => store.write(block), known: new Map() }
-  const directory: Directory = {}
+  const elements = new Map<string, number>()
+  const indexing: Indexing = {
+    app,
+    write: (block) => store.write(block),
+    known: new Map(),
+    outliner(file, text) {
+      const outline =
+        NOT_ON_THE_SERVER.test(text) || !SOURCE.test(file) ? undefined : outlineSource(file, text)
+      for (const [name, count] of Object.entries(outline?.elements ?? {})) {
+        if (elements.get(name) !== 0)
+          elements.set(name, count && Math.max(count, elements.get(name) ?? 0))
+      }
+      return outline
+    },
+  }
+  const directory: Directory['chunks'] = {}
   for (const chunk of chunksIn(join(app.distDir, 'server'))) {
     const key = keyOfChunk(app, chunk.file)
     try {
@@ -67,7 +85,8 @@ export function writeLineIndex(app: App): WrittenIndex {
     }
   }
   const file = join(app.distDir, LINE_INDEX_FILE)
-  store.save(file, directory)
+  const writtenOut = Object.fromEntries([...elements].filter(([, count]) => count > 0))
+  store.save(file, { chunks: directory, writtenOut })
   const chunks = Object.entries(directory)
   return {
     file,

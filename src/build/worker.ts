@@ -1,4 +1,5 @@
 // The agent inside a build worker. It only records; the main process checks and reports.
+import { alwaysLookInFull } from '../instrumentation/calls/sampling.js'
 import { watchConstructions } from '../instrumentation/constructions/index.js'
 import { watchDrivers } from '../instrumentation/drivers/index.js'
 import { describeFailure } from '../instrumentation/requests/failures.js'
@@ -47,6 +48,7 @@ function watchFailures(emit: Emit): void {
 export function watchWorker({ app, folder }: WorkerSettings): void {
   const write = guarded("Recording a build worker's work", createWorkerLog(folder))
   const emit: Emit = (record) => outsideRender(() => write(record))
+  alwaysLookInFull()
   watchRequests('build', emit)
   watchDrivers()
   watchConstructions(app, createLocator(app), emit)

@@ -1,7 +1,18 @@
 import type { Fields } from '../validation/checks.js'
 import type { Explanation } from '../model/explanation.js'
 import type { CheckupRecord, RecordOf } from '../model/record.js'
+import type { CallGroup } from '../model/call.js'
+import type { FULLER } from '../model/fuller.js'
+import type { Site } from '../model/site.js'
 import type { Sighting } from '../model/sighting.js'
+
+/** What a rule about repeated calls may ask. */
+export interface Sites {
+  /** Of a group that the rule's `locates` has chosen. */
+  of(group: CallGroup): Site[]
+  /** For a rule that folds several sightings into one. */
+  isIgnored(sighting: Pick<Sighting, 'subject' | 'location' | 'callers' | typeof FULLER>): boolean
+}
 
 export interface Rule<
   Id extends string = string,
@@ -14,7 +25,9 @@ export interface Rule<
   defaults: Thresholds
   /** How each threshold is validated. */
   options: Fields<Thresholds>
-  check(record: RecordOf<Type>, thresholds: Thresholds): Iterable<Sighting>
+  /** The groups of calls whose sites it needs. Finding them is what costs. */
+  locates?(record: RecordOf<Type>, thresholds: Thresholds): CallGroup[]
+  check(record: RecordOf<Type>, thresholds: Thresholds, sites: Sites): Iterable<Sighting>
 }
 
 export function defineRule<

@@ -6,10 +6,10 @@ import type { HasFuller } from './fuller.js'
 export interface Sighting
   extends
     HasFuller,
-    Pick<Finding, 'message' | 'subject' | 'count' | 'details' | 'route' | 'location' | 'revision'> {
+    Omit<Finding, 'id' | 'rule' | 'severity' | 'method' | 'occurrences' | 'traceId'> {
   callSite?: CallSite
+  /** Tells it from other findings of its rule, route, file and subject. It holds no line number. */
+  key?: string
   /** True, but little can be done about it: it is `info`, unless the user chose a severity. */
   isMinor?: boolean
-  /** A function is given the packages on the call site's stack, to advise for the ORM in use. */
-  fix: string | ((packages: readonly string[]) => string)
 }

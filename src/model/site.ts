@@ -49,6 +49,8 @@ export interface Parent {
   /** The column of its result that holds them, where the driver names its columns. */
   column?: string
   location?: Location
+  /** The values match, but they are small numbers, and no name bears the match out. */
+  isLikely?: boolean
 }
 
 /** The executions of one call group that have one cause. */
@@ -65,6 +67,8 @@ export interface Site {
   loop?: Location
   callers: Caller[]
   operation?: string
+  /** Of a `component`, its name. Of a `library`, the package. */
+  repeater?: string
   /** The packages between the driver and `location`, innermost first. */
   packages: string[]
   orm?: OrmCall

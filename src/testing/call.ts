@@ -3,6 +3,7 @@ import { join } from 'node:path'
 import { createPipeline } from '../agent/pipeline.js'
 import { createIgnoreTest } from '../agent/ignoring.js'
 import { detectionFields, type DetectionOptions } from '../agent/rule-settings.js'
+import { alwaysLookInFull } from '../instrumentation/calls/sampling.js'
 import { watchDrivers } from '../instrumentation/drivers/index.js'
 import { createLocator } from '../instrumentation/call-sites/locator.js'
 import { LiveRequest } from '../instrumentation/requests/live-request.js'
@@ -18,13 +19,14 @@ const checkOptions = objectOf<DetectionOptions>(detectionFields)
 
 // On import, so that a client that the test file builds at its top is met too.
 watchDrivers()
+alwaysLookInFull()
 
 function findingsIn(record: RequestRecord, app: App, options: DetectionOptions): Finding[] {
   const findings: Finding[] = []
   const pipeline = createPipeline({
     rules: options.rules,
     isIgnored: createIgnoreTest(options.ignore),
-    locator: createLocator(app, originalFrame),
+    locator: createLocator(app, { remap: originalFrame }),
     reporters: [{ name: 'The test', receive: (_record, found) => void findings.push(...found) }],
   })
   pipeline.emit(record)

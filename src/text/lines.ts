@@ -5,7 +5,10 @@ export function positionsIn(text: string): (offset: number) => { line: number; c
     ...Array.from(text.matchAll(/\r\n|[\n\r]/g), (end) => end.index + end[0].length),
   ]
   return (offset) => {
-    const index = starts.findLastIndex((start) => start <= offset)
+    let index = 0
+    for (let step = 1 << Math.floor(Math.log2(starts.length)); step > 0; step >>= 1) {
+      if ((starts[index + step] ?? Infinity) <= offset) index += step
+    }
     return { line: index + 1, column: offset - starts[index]! + 1 }
   }
 }

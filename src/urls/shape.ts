@@ -1,5 +1,7 @@
 import { FULLER } from '../model/fuller.js'
 import type { Fingerprint, Statement } from '../model/statement.js'
+import { hashValue } from '../sql/values.js'
+import { decoded } from '../text/format.js'
 import { Hash } from '../text/hash.js'
 import { isKnownWord, isLikelyName } from './words.js'
 
@@ -29,6 +31,8 @@ export interface UrlShape {
   /** With the subdomains and the words that `text` doubts. */
   [FULLER]: string
   fingerprint: Fingerprint
+  /** The parts that pick an item. They stay in memory. */
+  values: string[]
 }
 
 /**
@@ -75,10 +79,12 @@ export function shapeOfUrl(url: URL): UrlShape {
   const { origin, hostname, pathname, search, searchParams } = url
   let item = ''
   let batch = ''
+  const values: string[] = []
   const pick = (name: string, value: string): void => {
     if (PAGING.test(name)) return
     if (value.includes(',')) batch += `${name}=${value}&`
     else item += `${name}=${value}&`
+    values.push(value)
   }
 
   const segments = pathname.slice(1).split('/')
@@ -98,6 +104,7 @@ export function shapeOfUrl(url: URL): UrlShape {
     key: `${origin}/${parts.join('/')}?${names.join('&')}`,
     text: `${printableOrigin(url)}/${printablePath(words, first, hostname)}${query}`,
     [FULLER]: `${origin}/${words.join('/')}${query}`,
+    values,
     fingerprint: {
       all: hashText(pathname + search),
       item: hashText(item),
@@ -120,6 +127,7 @@ export function statementOf(method: string, url: UrlShape): Statement {
       url: url.text,
     },
     fingerprint: () => url.fingerprint,
-    items: () => [],
+    items: () =>
+      url.values.map((value) => ({ column: undefined, hash: hashValue(decoded(value)) })),
   }
 }

@@ -83,7 +83,7 @@ export function describeColdStarts(bundler: string, args: string[]) {
       const server = join('.next/standalone', relative(sandbox, app.dir), '.next/server')
       const filesIn = (folder: string) =>
         readdirSync(join(app.dir, folder), { recursive: true }).map(String)
-      expect(filesIn(server)).toContain('next-checkup-lines.v1.bin')
+      expect(filesIn(server)).toContain('next-checkup-lines.v2.bin')
       expect(filesIn(server).filter((file) => /chunks.*map$/.test(file))).toEqual([])
       // Turbopack makes maps for every app. webpack makes them only for the index.
       expect(filesIn('.next/server').some((file) => file.endsWith('map'))).toBe(
@@ -174,7 +174,7 @@ export function describeColdStarts(bundler: string, args: string[]) {
     })
 
     test('with a damaged index, a slow module is neither lost nor laid to Next.js', async () => {
-      const file = join(app.dir, '.next/server/next-checkup-lines.v1.bin')
+      const file = join(app.dir, '.next/server/next-checkup-lines.v2.bin')
       const whole = readFileSync(file)
       onTestFinished(() => writeFileSync(file, whole))
       // All but the directory, whose place the file ends with.

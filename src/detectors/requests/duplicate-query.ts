@@ -1,8 +1,20 @@
 import { numberIn } from '../../validation/checks.js'
-import { LOOP_ITEMS } from '../../model/call.js'
+import { LOOP_ITEMS, type CallGroup } from '../../model/call.js'
 import { FULLER } from '../../model/fuller.js'
-import { nameOf } from '../../model/request.js'
+import type { RequestRecord } from '../../model/request.js'
 import { defineRule } from '../rule.js'
+import { librarySightings, type Repeat } from './libraries.js'
+import { actorOf } from './loops.js'
+
+function duplicatesIn(request: RequestRecord, threshold: number): CallGroup[] {
+  // After notFound(), redirect() or an error, Next.js renders layouts and metadata once more.
+  const renderedAgain = request.kind === 'page' && (request.status ?? 200) >= 300
+  if (request.eventStream || renderedAgain) return []
+  // Batching a loop removes its duplicates as well.
+  return request.queries.filter(
+    ({ ignored, duplicates, items }) => !ignored && duplicates >= threshold && items < LOOP_ITEMS,
+  )
+}
 
 export const duplicateQuery = defineRule({
   id: 'duplicate-query',
@@ -17,25 +29,41 @@ export const duplicateQuery = defineRule({
   defaults: { threshold: 3 },
   options: { threshold: numberIn(2) },
 
-  *check(request, { threshold }) {
-    // After notFound(), redirect() or an error, Next.js renders layouts and metadata once more.
-    const renderedAgain = request.kind === 'page' && (request.status ?? 200) >= 300
-    if (request.eventStream || renderedAgain) return
+  locates: (request, { threshold }) => duplicatesIn(request, threshold),
 
-    for (const query of request.queries) {
-      // Batching a loop removes its duplicates as well.
-      if (query.ignored || query.duplicates < threshold || query.items >= LOOP_ITEMS) continue
+  *check(request, { threshold }, sites) {
+    const inLibraries: Repeat[] = []
+    for (const group of duplicatesIn(request, threshold)) {
+      const own = sites.of(group).filter(({ repeatedBy }) => repeatedBy !== 'library')
+      const ownCount = own.reduce((sum, { count }) => sum + count, 0)
+      if (ownCount < threshold && ownCount < group.count) {
+        inLibraries.push(...sites.of(group).map((site) => ({ group, site })))
+        continue
+      }
+      const { location, loop, callers, operation } = own.reduce((most, site) =>
+        site.count > most.count ? site : most,
+      )
+      const count = Math.min(group.duplicates, ownCount)
       yield {
-        message: `${nameOf(request)} ran the same query ${query.duplicates} times with the same parameters`,
-        subject: query.text,
-        [FULLER]: query[FULLER],
-        count: query.duplicates,
-        callSite: query.callSite,
+        message: `${actorOf(request, operation)} ran the same query ${count} times with the same parameters`,
+        subject: group.text,
+        [FULLER]: group[FULLER],
+        count,
+        location,
+        loop,
+        callers: callers.length > 0 ? callers : undefined,
+        operation,
+        revision: (group.duplicatesWithoutWrites ?? threshold) < threshold ? 2 : undefined,
         fix:
           request.kind === 'page' || request.kind === 'prerender'
             ? "wrap the function that runs it in React's `cache()`, so that one render shares one result."
             : "run it once and pass the result on. React's `cache()` works only while components render.",
       }
     }
+    yield* librarySightings(request, inLibraries, sites, (shapes, count) =>
+      shapes === 1
+        ? `ran the same query ${count} times`
+        : `ran ${shapes} queries again unchanged, ${count} times in all,`,
+    )
   },
 })

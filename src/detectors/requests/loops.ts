@@ -1,31 +1,118 @@
+// What `n-plus-one-query` and `n-plus-one-fetch` share.
 import type { CallGroup } from '../../model/call.js'
-import type { RequestRecord } from '../../model/request.js'
-import { plural, truncate } from '../../text/format.js'
+import type { Location } from '../../model/finding.js'
+import { FULLER } from '../../model/fuller.js'
+import { nameOf, type RequestRecord } from '../../model/request.js'
+import type { Sighting } from '../../model/sighting.js'
+import type { Site } from '../../model/site.js'
+import { shortStatement } from '../../sql/shorten.js'
+import { plural } from '../../text/format.js'
+import type { Sites } from '../rule.js'
+import { librarySightings, type Repeat } from './libraries.js'
+
+const MAX_PARENT_LENGTH = 160
 
 /**
  * Whether a shape ran once per item. A loop over chunks changes its list on every turn, and perhaps
  * a timestamp with it, so items count only as far as they outnumber the lists.
  */
-export function runsPerItem(group: CallGroup, threshold: number): boolean {
-  return !group.ignored && group.items / Math.max(1, group.batches) >= threshold
+export function runsPerItem({ items, batches }: CallGroup | Site, threshold: number): boolean {
+  return items / Math.max(1, batches) >= threshold
 }
 
-/** The read whose rows the loop most likely walks: it ended earlier, and had enough of them. */
-export function likelyParent(request: RequestRecord, loop: CallGroup): CallGroup | undefined {
-  const fit = (query: CallGroup): number =>
-    (query.rows === loop.count ? 2 : 0) + (query.count === 1 ? 1 : 0)
-  return request.queries
-    .filter(
-      (query) =>
-        query.operation === 'SELECT' &&
-        query.firstEndMs <= loop.firstStartMs &&
-        query.rows >= loop.items &&
-        query.rows > query.count,
+export function perItem(groups: CallGroup[], threshold: number): CallGroup[] {
+  return groups.filter(
+    (group) => !group.ignored && group.kind !== 'control' && runsPerItem(group, threshold),
+  )
+}
+
+/** `GET /api/trpc/[trpc] (trpc post.byId)` */
+export function actorOf(request: RequestRecord, operation: string | undefined): string {
+  if (!operation) return nameOf(request)
+  return `${nameOf(request.kind === 'action' ? { ...request, kind: 'handler' } : request)} (${operation})`
+}
+
+function detailsOf(request: RequestRecord, { parent, repeatedBy, repeater, loop }: Site): string[] {
+  const details: string[] = []
+  // The site may be remembered from a request with other rows.
+  const rows = parent && request.queries.find(({ text }) => text === parent.text)?.rows
+  if (parent && rows) {
+    const place = parent.location ? `, ${parent.location.file}:${parent.location.line}` : ''
+    const text = shortStatement(parent.text, MAX_PARENT_LENGTH)
+    details.push(
+      `${parent.isLikely ? 'Likely once' : 'Once'} per row of: ${text} (${plural(rows, 'row')}${place})`,
     )
-    .sort((a, b) => fit(b) - fit(a) || b.firstEndMs - a.firstEndMs)[0]
+  }
+  if (repeatedBy === 'component' && repeater && !loop)
+    details.push(`It runs for each <${repeater}>, so the loop is where those are rendered.`)
+  return details
 }
 
-export function describeParent(parent: CallGroup | undefined): string[] {
-  if (!parent) return []
-  return [`Likely once per row of: ${truncate(parent.text, 240)} (${plural(parent.rows, 'row')})`]
+/** The statements of one loop all point at its first call. */
+function firstCalls(repeats: Repeat[]): Map<string, Location> {
+  const first = new Map<string, Location>()
+  for (const {
+    site: { key, loop },
+  } of repeats) {
+    const other = first.get(key)
+    if (loop && (!other || (loop.line - other.line || loop.column - other.column) < 0))
+      first.set(key, loop)
+  }
+  return first
+}
+
+export interface LoopWords {
+  /** `ran one query` */
+  did: string
+  /** What it is called in the plural, where a dependency repeats several. */
+  many: string
+  cost(site: Site): string
+  fix(group: CallGroup, site: Site): string
+}
+
+export function* loopSightings(
+  request: RequestRecord,
+  groups: CallGroup[],
+  threshold: number,
+  sites: Sites,
+  words: LoopWords,
+): Generator<Sighting> {
+  const repeats = perItem(groups, threshold).flatMap((group) =>
+    sites.of(group).flatMap((site) => (runsPerItem(site, threshold) ? { group, site } : [])),
+  )
+  const loops = firstCalls(repeats)
+  for (const { group, site } of repeats) {
+    const { repeatedBy, count, key, location, callers, operation } = site
+    if (repeatedBy === 'library') continue
+    const did = `${actorOf(request, operation)} ${words.did} ${count} times`
+    const common = {
+      key,
+      subject: group.text,
+      [FULLER]: group[FULLER],
+      count,
+      location,
+      callers: callers.length > 0 ? callers : undefined,
+      operation,
+      revision: group.byRange ? 2 : undefined,
+    }
+    yield repeatedBy === 'lines'
+      ? {
+          ...common,
+          writtenOut: true,
+          message: `${did}, in no loop (${words.cost(site)})`,
+          fix: 'these calls are written out, so they do not grow with the data. If their round trips matter, ask for all in one.',
+        }
+      : {
+          ...common,
+          loop: loops.get(key),
+          message: `${did} (${words.cost(site)})`,
+          details: detailsOf(request, site),
+          fix: words.fix(group, site),
+        }
+  }
+  yield* librarySightings(request, repeats, sites, (shapes, count) =>
+    shapes === 1
+      ? `${words.did} ${count} times`
+      : `repeated ${shapes} ${words.many}, ${count} times in all,`,
+  )
 }

@@ -1,9 +1,8 @@
+import { fetchAdvice } from '../../advice/batching.js'
 import { numberIn } from '../../validation/checks.js'
-import { FULLER } from '../../model/fuller.js'
-import { nameOf } from '../../model/request.js'
 import { formatDuration } from '../../text/format.js'
 import { defineRule } from '../rule.js'
-import { describeParent, likelyParent, runsPerItem } from './loops.js'
+import { loopSightings, perItem } from './loops.js'
 
 export const nPlusOneFetch = defineRule({
   id: 'n-plus-one-fetch',
@@ -19,19 +18,12 @@ export const nPlusOneFetch = defineRule({
   defaults: { threshold: 5 },
   options: { threshold: numberIn(2, 1000) },
 
-  *check(request, { threshold }) {
-    for (const group of request.fetches) {
-      if (!runsPerItem(group, threshold)) continue
-      const caching = group.method === 'GET' ? ', or cache the answers with `next.revalidate`' : ''
-      yield {
-        message: `${nameOf(request)} fetched one URL shape ${group.count} times (${formatDuration(group.waitedMs)} waiting)`,
-        subject: group.text,
-        [FULLER]: group[FULLER],
-        count: group.count,
-        callSite: group.callSite,
-        details: describeParent(likelyParent(request, group)),
-        fix: `send all items in one call to a list or batch endpoint${caching}.`,
-      }
-    }
-  },
+  locates: ({ fetches }, { threshold }) => perItem(fetches, threshold),
+  check: (request, { threshold }, sites) =>
+    loopSightings(request, request.fetches, threshold, sites, {
+      did: 'fetched one URL shape',
+      many: 'fetches',
+      cost: ({ waitedMs }) => `${formatDuration(waitedMs)} waiting`,
+      fix: fetchAdvice,
+    }),
 })

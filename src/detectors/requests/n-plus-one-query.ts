@@ -1,10 +1,9 @@
 import { numberIn } from '../../validation/checks.js'
-import { FULLER } from '../../model/fuller.js'
-import { nameOf, ownQueryCount } from '../../model/request.js'
+import { ownQueryCount } from '../../model/request.js'
 import { formatDuration } from '../../text/format.js'
 import { defineRule } from '../rule.js'
 import { batchingAdvice } from '../../advice/batching.js'
-import { describeParent, likelyParent, runsPerItem } from './loops.js'
+import { loopSightings, perItem } from './loops.js'
 
 export const nPlusOneQuery = defineRule({
   id: 'n-plus-one-query',
@@ -22,30 +21,13 @@ for (const post of posts) {
   defaults: { threshold: 5 },
   options: { threshold: numberIn(2, 1000) },
 
-  *check(request, { threshold }) {
-    for (const query of request.queries) {
-      if (query.kind === 'control' || !runsPerItem(query, threshold)) continue
-      const parent = likelyParent(request, query)
-      const cost = `${ownQueryCount(request)} queries, ${formatDuration(query.waitedMs)} waiting`
-      yield {
-        message: `${nameOf(request)} ran one query ${query.count} times (${cost})`,
-        subject: query.text,
-        [FULLER]: query[FULLER],
-        count: query.count,
-        callSite: query.callSite,
-        details: describeParent(parent),
-        fix: (packages) =>
-          batchingAdvice(query, {
-            ...query,
-            repeatedBy: 'unknown',
-            key: '',
-            callers: [],
-            operation: undefined,
-            packages: [...packages],
-            orm: query.orm ? { library: query.orm } : undefined,
-            parent,
-          }),
-      }
-    }
-  },
+  locates: ({ queries }, { threshold }) => perItem(queries, threshold),
+  check: (request, { threshold }, sites) =>
+    loopSightings(request, request.queries, threshold, sites, {
+      did: 'ran one query',
+      many: 'queries',
+      cost: ({ waitedMs }) =>
+        `${ownQueryCount(request)} queries, ${formatDuration(waitedMs)} waiting`,
+      fix: batchingAdvice,
+    }),
 })

@@ -1,5 +1,5 @@
-/** Enough to get past the layers of an ORM. */
-const STACK_DEPTH = 24
+/** A stack costs only for the frames that it has, and a loop may lie far above its call. */
+const STACK_DEPTH = 256
 
 /** The current stack, with its async callers. V8 formats it only if it is ever read. */
 export function captureStack(): Error {
@@ -8,9 +8,4 @@ export function captureStack(): Error {
   const stack = new Error()
   Error.stackTraceLimit = limit
   return stack
-}
-
-/** Whether a repeat is worth a stack: the second, and the fifth, when it is surely the loop's. */
-export function isTellingRepeat(count: number): boolean {
-  return count === 2 || count === 5
 }

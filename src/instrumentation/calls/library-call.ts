@@ -7,7 +7,11 @@ export function inLibraryCall(
   about: Omit<LibraryCall, 'wanted'>,
   run: () => unknown,
 ): Promise<unknown> {
-  const libraryCall: LibraryCall = { ...about, wanted: [] }
+  const libraryCall: LibraryCall = {
+    ...about,
+    outer: scope.libraryCall?.outer ?? scope.libraryCall,
+    wanted: [],
+  }
   return traced(libraryCall, scopes.run({ ...scope, libraryCall }, run))
 }
 

@@ -1,12 +1,17 @@
 import { HTTP, type Target } from '../../model/call.js'
+import type { Sample, StackKind } from '../../model/evidence.js'
 import type { Statement } from '../../model/statement.js'
 import { moment, type Moment } from '../../platform/clock.js'
 import { guarded } from '../../platform/notices.js'
-import { captureStack, isTellingRepeat } from '../call-sites/stacks.js'
+import { captureStack } from '../call-sites/stacks.js'
+import { runningAction } from '../next/actions.js'
+import { currentOwner, stackOfOwner, type Owner } from '../next/owners.js'
 import { currentRender } from '../next/server.js'
+import type { Scope } from '../requests/scope.js'
 import type { Execution, LiveGroup } from './group.js'
 import type { CallLog } from './log.js'
-import type { Scope } from '../requests/scope.js'
+import type { Fields } from './results.js'
+import type { GroupEvidence, Turn } from './sampling.js'
 
 /** A statement this slow is worth a stack, whatever threshold the rules use. */
 const SLOW_ENOUGH_FOR_A_STACK_MS = 10
@@ -25,6 +30,22 @@ const lastEnded = new WeakMap<object, Moment>()
 /** A query whose parameters cannot be read still has to end, or its request would wait for it. */
 const addTo = guarded('Reading a query', (log: CallLog, execution: Execution) => log.add(execution))
 
+const takeSample = guarded(
+  'Reading a query',
+  (evidence: GroupEvidence, turn: Turn, execution: Execution, scope: Scope): Sample => {
+    const { request, operation, libraryCall } = scope
+    const sample = evidence.take(turn, execution)
+    sample.operation = operation && { ...operation, run: request.sampler.numberOf(operation) }
+    if (libraryCall) {
+      const { orm, callsBack, outer } = libraryCall
+      sample.libraryCall = { orm, callsBack, run: request.sampler.numberOf(libraryCall) }
+      libraryCall.wanted.push((sample.stacks.library = []))
+      outer?.wanted.push((sample.stacks.outer = []))
+    }
+    return sample
+  },
+)
+
 /** One call on its way. A driver calls `describe` once it knows the statement, then `end`. */
 export class LiveCall {
   private readonly started = moment()
@@ -32,28 +53,53 @@ export class LiveCall {
   private sent = this.started
   private target: Target | undefined
   private group: LiveGroup | undefined
+  private execution: Execution | undefined
+  private evidence: GroupEvidence | undefined
+  nth = 0
+  item = 0
+  private sample: Sample | undefined
+  /** For the group's own call site, which serves the rules that are not about repeats. */
   private wantsStack = false
   private ended = false
+  // Read now: some drivers describe a call from their socket, in another request's context.
+  private readonly owner: Owner | undefined
+  private readonly action: Sample['action']
 
   constructor(readonly scope: Scope) {
     this.render = currentRender(scope.request)
+    this.owner = this.render && currentOwner()
+    this.action = this.render ? undefined : runningAction(scope.request)
     scope.request.callBegan()
   }
 
   describe(target: Target, statement: Statement, parameters: unknown): void {
     const { request, ignored = false, libraryCall } = this.scope
+    const orm = libraryCall?.orm?.library
+    const { render, started } = this
     this.target = target
-    this.group = addTo(request.calls, {
-      target,
-      statement,
-      parameters,
-      startedAt: this.started.at,
-      ignored,
-      orm: libraryCall?.orm?.library,
-      render: this.render,
-    })
-    this.wantsStack =
-      !ignored && statement.shape.kind !== 'control' && isTellingRepeat(this.group?.count ?? 0)
+    this.execution = { target, statement, parameters, startedAt: started.at, ignored, orm, render }
+    const group = (this.group = addTo(request.calls, this.execution))
+    if (!group || ignored || request.finished || statement.shape.kind === 'control') return
+    this.evidence = request.sampler.evidenceOf(group, request.route)
+    this.nth = group.count
+    this.item = group.lastItem
+    this.sampleIfWanted()
+    // The second, and the fifth, which is surely the loop's.
+    this.wantsStack = this.nth === 2 || (this.nth === 5 && this.sample !== undefined)
+  }
+
+  private sampleIfWanted(): void {
+    if (this.sample || !this.evidence?.wants(this.nth)) return
+    const sample = (this.sample = takeSample(this.evidence, this, this.execution!, this.scope))
+    if (!sample) return
+    sample.action = this.action
+    if (this.owner) sample.stacks.owner = [stackOfOwner(this.owner)]
+  }
+
+  /** Shows the rows of a result, before the app sees them: they may be what a loop goes through. */
+  returned(rows: unknown, fields?: Fields): void {
+    if (this.evidence && Array.isArray(rows) && rows.length > 1 && !this.scope.request.finished)
+      this.scope.request.sampler.results.keep(this.evidence, rows, fields)
   }
 
   /** The database could not have begun it before `when`: it waited for a connection until then. */
@@ -110,13 +156,24 @@ export class LiveCall {
    * a caller that does not await, and after awaiting the result, which shows one behind an ORM.
    */
   noteCaller(): void {
-    if (!this.wantsStack || !this.group) return
-    const { callSite } = this.group
-    const { libraryCall, caller } = this.scope
-    if (libraryCall) libraryCall.wanted.push(callSite)
-    else if (caller) callSite.unshift(caller)
-    else if (!this.ended) callSite.unshift(captureStack())
-    else callSite.splice(Math.min(callSite.length, 1), 0, captureStack())
+    // By now, a loop that was taken for a known one may have turned out to be another.
+    if (this.ended && this.nth > 2 && !this.scope.request.finished) this.sampleIfWanted()
+    const { sample, group } = this
+    if (!group || !(sample || this.wantsStack)) return
+    const { libraryCall, caller, operation } = this.scope
+    const callSite = this.wantsStack ? group.callSite : undefined
+    if (callSite) Object.assign(callSite, { operation: operation?.name, action: this.action })
+    if (libraryCall && !libraryCall.callsBack) {
+      if (callSite) libraryCall.wanted.push(callSite)
+      return
+    }
+
+    const kind: StackKind = this.ended ? 'result' : 'call'
+    const only = sample && this.evidence!.onlyStack(sample)
+    if (only === 'call' ? kind !== only : only && kind === 'call') return
+    const stack = (!this.ended && caller) || captureStack()
+    if (sample) sample.stacks[kind] ??= [stack]
+    callSite?.splice(this.ended ? Math.min(callSite.length, 1) : 0, 0, stack)
   }
 }
 

@@ -6,8 +6,8 @@ import type { FunctionLimits, ScheduledJob, VercelConfig } from '../../hosts/ver
 import type * as Vercel from '../../hosts/vercel-config.js'
 import { fs, path } from '../../platform/builtins.js'
 import { notice } from '../../platform/notices.js'
-import { readSourceFile, sourceFileOf } from '../../platform/source-file.js'
-import { readDurations, readManifest } from '../next/manifest.js'
+import { readSourceFile } from '../../platform/source-file.js'
+import { fileOfRoute, readDurations, readManifest } from '../next/manifest.js'
 import type { Route } from '../requests/live-request.js'
 
 /** Next.js takes only a plain number here. */
@@ -73,8 +73,7 @@ export async function readDeployment(app: App): Promise<Deployment> {
   }
   current()
 
-  const fileOf = ({ pattern, entry }: Route): string | undefined =>
-    manifest?.routes[pattern]?.file ?? (entry && sourceFileOf(app.dir, entry))
+  const fileOf = (route: Route): string | undefined => fileOfRoute(app, route)
 
   return {
     fileOf,

@@ -6,6 +6,7 @@ import { whenConstructed } from '../patching/emitters.js'
 import { wrapMethod } from '../patching/modules.js'
 import { observers } from '../requests/observers.js'
 import { inLibraryCall } from '../calls/library-call.js'
+import type { Fields } from '../calls/results.js'
 import { trackPool } from '../calls/pools.js'
 import { LiveCall, recordPoolWait } from '../calls/live-call.js'
 import { liveScope, scopes, type Scope } from '../requests/scope.js'
@@ -50,16 +51,17 @@ const begin = guarded(PART, (scope: Scope, connection: Connection, args: unknown
   )
   query.noteCaller()
 
-  const end = guarded(PART, (error: unknown, result: unknown) => {
+  const end = guarded(PART, (error: unknown, result: unknown, fields: unknown) => {
     const rows = Array.isArray(result)
       ? result.length
       : (result as { affectedRows?: number } | undefined)?.affectedRows
+    query.returned(result, fields as Fields | undefined)
     query.endOn(connection, rows ?? 0, Boolean(error))
     if (scope.libraryCall) query.noteCaller()
   })
   const followed = (callback: Callback): Callback =>
     function (...outcome) {
-      end(outcome[0], outcome[1])
+      end(outcome[0], outcome[1], outcome[2])
       // mysql2 calls back from its socket, in the scope of whichever request opened the connection.
       return scopes.run({ ...scope, caller: undefined }, () => callback.apply(this, outcome))
     }

@@ -31,6 +31,7 @@ export const neonOverHttp: FetchDriver = (scope, _input, init) => {
     const query = new LiveCall(scope)
     const statement = parseStatement(sql, 'postgres')
     query.describe(database, body.queries ? batched(statement) : statement, params)
+    query.noteCaller()
     return query
   })
   return (response) => {

@@ -7,6 +7,7 @@ import { captureStack } from '../call-sites/stacks.js'
 import { whenConstructed } from '../patching/emitters.js'
 import { whenLoaded, wrapMethod } from '../patching/modules.js'
 import { observers } from '../requests/observers.js'
+import type { Fields } from '../calls/results.js'
 import { trackPool } from '../calls/pools.js'
 import { LiveCall, LONG_POOL_WAIT_MS, recordPoolWait } from '../calls/live-call.js'
 import { liveScope, scopes, type Scope } from '../requests/scope.js'
@@ -91,6 +92,8 @@ const begin = guarded(PART, (scope: Scope, target: Address, [first, second]: unk
 const end = guarded(
   PART,
   (query: LiveCall, client: Client | undefined, result: unknown, failed: boolean) => {
+    const { rows, fields } = (result ?? {}) as { rows?: unknown; fields?: Fields }
+    query.returned(rows, fields)
     if (client) query.endOn(client, rowsOf(result), failed)
     else query.end(rowsOf(result), failed)
   },

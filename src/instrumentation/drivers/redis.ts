@@ -1,6 +1,7 @@
 import { Hash } from '../../text/hash.js'
 import type { Statement, StatementKind } from '../../model/statement.js'
 import { guarded } from '../../platform/notices.js'
+import { hashValue } from '../../sql/values.js'
 import { whenConstructed, type Methods } from '../patching/emitters.js'
 import { wrapMethod } from '../patching/modules.js'
 import { LiveCall } from '../calls/live-call.js'
@@ -72,7 +73,8 @@ function statementOf(given: string, args: unknown[], isBatched: boolean): Statem
       kind,
     },
     fingerprint: () => ({ all, item: isBatched || BULK.test(name) ? 0 : hashOf(key), batch: 0 }),
-    items: () => [],
+    items: () =>
+      [key, ...key.split(':')].map((part) => ({ column: undefined, hash: hashValue(part) })),
   }
 }
 

@@ -38,6 +38,7 @@ const end = guarded(PART, (query: LiveCall, result: unknown, failed: boolean) =>
   const rows = Array.isArray(result)
     ? result.length
     : ((result as { changes?: number } | undefined)?.changes ?? (result ? 1 : 0))
+  query.returned(result)
   query.end(Number(rows) || 0, failed, true)
   query.noteCaller()
 })

@@ -2,6 +2,7 @@ import type { App } from '../../model/app.js'
 import { MANIFEST_FILE, type Manifest } from '../../hosts/manifest.js'
 import { fs, path } from '../../platform/builtins.js'
 import { notice } from '../../platform/notices.js'
+import { sourceFileOf } from '../../platform/source-file.js'
 
 const manifests = new WeakMap<App, Manifest | undefined>()
 
@@ -30,4 +31,15 @@ export function readManifest(app: App): Manifest | undefined {
 export function readDurations({ distDir }: App): Record<string, { maxDuration?: number }> {
   const file = path.join(distDir, 'server/functions-config-manifest.json')
   return readJson<{ functions?: Record<string, object> }>(file)?.functions ?? {}
+}
+
+/** The source file of a route, relative to the app. */
+export function fileOfRoute(
+  app: App,
+  route: { pattern: string; entry?: string },
+): string | undefined {
+  return (
+    readManifest(app)?.routes[route.pattern]?.file ??
+    (route.entry && sourceFileOf(app.dir, route.entry))
+  )
 }

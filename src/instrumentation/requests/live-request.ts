@@ -1,7 +1,11 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
+import type { CallGroup } from '../../model/call.js'
+import { EVIDENCE } from '../../model/evidence.js'
 import type { RequestKind, RequestRecord } from '../../model/request.js'
 import { epochOf, now, type Moment } from '../../platform/clock.js'
 import { guarded } from '../../platform/notices.js'
+import type { LiveGroup } from '../calls/group.js'
+import { Sampler } from '../calls/sampling.js'
 import { CallLog } from '../calls/log.js'
 import { isPrefetch } from './prefetch.js'
 
@@ -31,6 +35,7 @@ export class LiveRequest {
   readonly startedAt = now()
   readonly calls = new CallLog(this.startedAt)
   route: Route | undefined
+  private evidence: Sampler | undefined
   readonly isPrefetch: boolean
   /** Whether the app's proxy or middleware ran for it. */
   proxied = false
@@ -59,6 +64,11 @@ export class LiveRequest {
   ) {
     // Now, because Next.js takes its own headers off before it renders a static page.
     this.isPrefetch = incoming !== undefined && isPrefetch(incoming.headers)
+  }
+
+  /** Made when it is first needed: most requests make no call. */
+  get sampler(): Sampler {
+    return (this.evidence ??= new Sampler(this.startedAt))
   }
 
   hold(reason: Hold): void {
@@ -136,13 +146,17 @@ export class LiveRequest {
     this.closedAt ??= now()
     clearTimeout(this.stragglerTimer)
     this.letHostGo?.()
+    this.evidence?.close()
     announce(this, this.onFinished)
+    this.evidence = undefined
   }
 
   /** The request as it stands. */
   snapshot(): RequestRecord {
     const { incoming, response, calls, startedAt } = this
     const { queries, fetches } = calls
+    const summarise = (group: LiveGroup): CallGroup =>
+      Object.assign(group.summary(startedAt), { [EVIDENCE]: this.evidence?.groups.get(group) })
     const totalMs = now() - this.startedAt
     const contentType = response?.getHeader('content-type')
     return {
@@ -165,8 +179,8 @@ export class LiveRequest {
       poolWaitMs: calls.poolWait.total,
       poolSize: calls.poolSize,
       poolCallSite: calls.poolCallSite,
-      queries: queries.groups.map((group) => group.summary(startedAt)),
-      fetches: fetches.groups.map((group) => group.summary(startedAt)),
+      queries: queries.groups.map(summarise),
+      fetches: fetches.groups.map(summarise),
       querySteps: queries.steps,
       fetchSteps: fetches.steps,
       ungrouped: calls.ungrouped,

@@ -7,6 +7,8 @@ export interface LibraryCall {
   orm: OrmCall | undefined
   /** The library may call the app back meanwhile, so a statement may be a hook's own. */
   callsBack?: boolean
+  /** The outermost call around this one. */
+  outer?: LibraryCall
   /** The call sites that want the stack of whoever awaits it. */
   wanted: Error[][]
 }

@@ -26,9 +26,10 @@ const recordAt = (line: number): any => ({
   location: { file: 'proxy.js', line, column: 1 },
 })
 
-test('in dev, a finding is new again once the edited code has moved its line', () => {
-  const { emit, occurrences } = pipelineWith(() => 1)
-  for (const line of [4, 4, 5, 5]) emit(recordAt(line))
+test('in dev, a finding is counted anew after an edit', () => {
+  let revision = 1
+  const { emit, occurrences } = pipelineWith(() => revision)
+  for (revision of [1, 1, 2, 2]) emit(recordAt(4))
   expect(occurrences).toEqual([1, 2, 1, 2])
 })
 

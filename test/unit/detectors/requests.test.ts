@@ -30,20 +30,6 @@ describe('n-plus-one-query', () => {
     expect(findingsOf(r.record())).toMatchObject([{ count: 5 }])
   })
 
-  test('the parent is the earlier read with as many rows, not the latest read', () => {
-    const r = request()
-    r.query('SELECT * FROM posts', [], { rows: 6 })
-    r.query('SELECT * FROM tags', [], { rows: 40 })
-    r.query('SELECT * FROM settings', [], { rows: 1 })
-    for (const id of range(6)) r.query(BY_ID, [id])
-    expect(findingsOf(r.record())).toMatchObject([
-      {
-        message: 'GET /orders ran one query 6 times (9 queries, 6 ms waiting)',
-        details: ['Likely once per row of: SELECT * FROM posts (6 rows)'],
-      },
-    ])
-  })
-
   test('no parent is guessed where no read had enough rows', () => {
     const r = request()
     r.query('SELECT * FROM settings', [], { rows: 2 })

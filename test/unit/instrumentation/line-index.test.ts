@@ -68,7 +68,7 @@ describe.each(['the build', 'the server'])('an index made by %s', (maker) => {
     (_, [code, map]) => {
       const chunk = appWith(code, map)
       if (maker === 'the build') {
-        expect(statSync(writeLineIndex(chunk.app).file).size).toBeLessThan(map.length / 30)
+        expect(statSync(writeLineIndex(chunk.app).file).size).toBeLessThan(map.length / 12)
         rmSync(chunk.map)
       }
       const reference = new FlattenMap(map)

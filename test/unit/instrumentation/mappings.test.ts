@@ -22,7 +22,7 @@ test("every position of a minified file maps as Node's own reader maps it", () =
     for (let column = 0; column < text.length; column++) {
       const entry: any = reference.findEntry(line, column)
       if (entry.generatedLine !== line) continue
-      expect(originOf(payload, line, column)).toEqual({
+      expect(originOf(payload, line, column)).toMatchObject({
         source: 'request.ts',
         line: entry.originalLine,
         column: entry.originalColumn,

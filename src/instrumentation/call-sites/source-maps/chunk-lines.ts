@@ -12,15 +12,18 @@ const MAX_MEMORY_BYTES = 8 * 1024 * 1024
 
 type LinesFinder = (chunk: string) => Steps<ChunkLines | undefined>
 
+const components = new WeakMap<App, Map<string, number>>()
+
 export function keyOfChunk({ distDir }: App, chunk: string): string {
   return path.relative(distDir, chunk).replaceAll(path.sep, '/')
 }
 
 function fromBuild(app: App, file: string, otherwise: LinesFinder): LinesFinder {
   const { reader, directory } = openIndexFile(file)
+  components.set(app, new Map(Object.entries(directory.writtenOut)))
   return function* (chunk) {
     yield
-    const [head, bytes] = directory[keyOfChunk(app, chunk)] ?? []
+    const [head, bytes] = directory.chunks[keyOfChunk(app, chunk)] ?? []
     // A tool that puts debug ids into the chunks after the build moves every position.
     const isCurrent = bytes === fs.statSync(chunk, { throwIfNoEntry: false })?.size
     if (head === undefined || !isCurrent) return yield* otherwise(chunk)
@@ -78,6 +81,11 @@ function createFinder(app: App): LinesFinder {
 export function linesOf(app: App, chunk: string): Steps<ChunkLines | undefined> {
   if (!finders.has(app)) finders.set(app, createFinder(app))
   return finders.get(app)!(chunk)
+}
+
+/** How often one function writes a component out, if the build saw no loop that renders it. */
+export function timesWrittenOut(app: App, component: string): number {
+  return components.get(app)?.get(component) ?? 0
 }
 
 /** Gives `undefined` for work that meets a damaged index, so that its record is not lost. */

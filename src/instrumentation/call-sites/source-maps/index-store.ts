@@ -5,7 +5,7 @@ import { readRange } from '../../../platform/file-pieces.js'
 import type { Block, BlockReader, Directory, Ref } from './line-index.js'
 
 /** Inside `distDir`. The name changes with the format. */
-export const LINE_INDEX_FILE = 'server/next-checkup-lines.v1.bin'
+export const LINE_INDEX_FILE = 'server/next-checkup-lines.v2.bin'
 
 const NUMBER_BYTES = 4
 const MAX_OPEN_BLOCKS = 8

@@ -1,9 +1,11 @@
 // Makes a chunk's line index from its source map.
 import type { App } from '../../../model/app.js'
+import { pointOf, type Point } from '../../../model/outline.js'
 import type { Steps } from '../../../model/steps.js'
 import { piecesOf, type Range } from '../../../platform/file-pieces.js'
 import {
   encodeSegments,
+  shifted,
   type Block,
   type ChunkIndex,
   type IndexedSource,
@@ -13,7 +15,8 @@ import {
 import { outlineOf, readContent, type MapOutline } from './map-file.js'
 import { copySegment, isStale, MappingsReader, segmentAt, UNMAPPED } from './mappings.js'
 import type { Segment } from './mappings.js'
-import { importsIn, weightOf } from './source-traits.js'
+import { MAX_OUTLINED_BYTES, type Outliner } from '../outlines.js'
+import { commentsIn, importsIn, weightOf } from './source-traits.js'
 import { ownerOf, sourcePath } from '../sources.js'
 
 const SEGMENTS_PER_BLOCK = 2048
@@ -22,11 +25,15 @@ const STEP_BYTES = 8192
 /** Of a longer source, only the start is read for its traits. */
 const MAX_CONTENT_BYTES = 128 * 1024
 
+const comments = new WeakMap<IndexedSource, Set<Point>>()
+
 export interface Indexing {
   app: App
   write(block: Block): Ref
   /** The sources met so far. A bundler puts one file into many chunks. */
   known: Map<string, IndexedSource>
+  /** Only the build outlines every file. A server does so when a finding needs it. */
+  outliner?: Outliner
 }
 
 export interface Chunk {
@@ -50,7 +57,7 @@ class SegmentFilter {
 
   add(segment: Segment): void {
     const { held } = this
-    if (isStale(segment, held)) return
+    if (isStale(segment, held) || this.isComment(segment)) return
     if (segment.line !== held.line) this.judge(Infinity)
     else if (segment.column !== held.column) this.judge(segment.column)
     copySegment(segment, held)
@@ -80,6 +87,12 @@ class SegmentFilter {
     )
   }
 
+  /** Turbopack's minifier may map a token to a comment that it dropped before it. */
+  private isComment({ source, sourceLine, sourceColumn }: Segment): boolean {
+    const starts = source === UNMAPPED ? undefined : comments.get(this.index.sources[source] ?? {})
+    return starts?.has(pointOf({ line: sourceLine + 1, column: sourceColumn + 1 })) ?? false
+  }
+
   private isOwn({ source }: Segment): boolean {
     return source !== UNMAPPED && this.index.sources[source]?.file !== undefined
   }
@@ -95,7 +108,7 @@ class SegmentFilter {
 }
 
 function describe(name: string, content: Range | undefined, chunk: Chunk, indexing: Indexing) {
-  const { app, write, known } = indexing
+  const { app, write, known, outliner } = indexing
   const file = sourcePath(name, chunk.file, app)
   const bytes = content ? content[1] - content[0] : 0
   // A client component stands in the server's layer too, under its own name, as a stub.
@@ -105,10 +118,15 @@ function describe(name: string, content: Range | undefined, chunk: Chunk, indexi
   known.set(key, (source = ownerOf(file, app)))
   if (!content || (source.package ?? source.file ?? 'next') === 'next') return source
 
-  const text = readContent(chunk.map, content, MAX_CONTENT_BYTES)
+  const isOutlined = source.file !== undefined && bytes <= MAX_OUTLINED_BYTES
+  const text = readContent(chunk.map, content, isOutlined ? bytes : MAX_CONTENT_BYTES)
   source.weight = weightOf(text, source.package ? bytes : 0)
   const imports = source.file ? importsIn(text) : []
   if (imports.length > 0) source.imports = write(imports)
+  if (source.file) comments.set(source, commentsIn(text))
+  const outline = isOutlined ? outliner?.(source.file!, text) : undefined
+  if (outline) source.outline = write(shifted(outline, 1))
+  else if (isOutlined && !outliner) source.content = content
   return source
 }
 

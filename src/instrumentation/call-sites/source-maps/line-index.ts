@@ -1,4 +1,6 @@
 // The line index: what a finding needs of a chunk's source map, in blocks that are read one at a time.
+import type { Mark, Outline } from '../../../model/outline.js'
+import type { Range } from '../../../platform/file-pieces.js'
 import { segmentAt, UNMAPPED, type Segment } from './mappings.js'
 import type { Import } from './source-traits.js'
 import type { Owner } from '../sources.js'
@@ -11,6 +13,10 @@ export interface IndexedSource extends Owner {
   weight?: number
   /** A block with the imports of one of the app's own files. */
   imports?: Ref
+  /** A block with its outline, in an index that the build wrote. */
+  outline?: Ref
+  /** In any other index, where its text lies in the map. */
+  content?: Range
 }
 
 export type Position = [line: number, column: number]
@@ -25,10 +31,14 @@ export interface ChunkIndex {
 /** A list for each field, as differences from the segment before, which compress well. */
 export type SegmentBlock = [number[], number[], number[], number[], number[]]
 
-/** By a chunk's path in `distDir`: its head, and the size that it had when it was indexed. */
-export type Directory = Record<string, [head: Ref, bytes: number]>
+export interface Directory {
+  /** By a chunk's path in `distDir`: its head, and the size that it had when it was indexed. */
+  chunks: Record<string, [head: Ref, bytes: number]>
+  /** The components that no loop renders, and how often one function writes each out. */
+  writtenOut: Record<string, number>
+}
 
-export type Block = ChunkIndex | SegmentBlock | Import[] | Directory
+export type Block = ChunkIndex | SegmentBlock | Import[] | Outline | Directory
 
 export interface BlockReader {
   read<Content extends Block>(ref: Ref): Content
@@ -46,6 +56,20 @@ export function encodeSegments(segments: Segment[]): SegmentBlock {
     before = segment
   }
   return block
+}
+
+/** With `sign` 1, each place becomes a difference from one near it, which compresses well. -1 undoes it. */
+export function shifted({ marks, functions }: Outline, sign: 1 | -1): Outline {
+  function shift<Part extends Mark>(parts: Part[]): Part[] {
+    let before = 0
+    return parts.map((part) => {
+      const from = part.from - sign * before
+      before = sign === 1 ? part.from : from
+      const loop = part.loop && { ...part.loop, at: part.loop.at - sign * before }
+      return { ...part, from, to: part.to - sign * before, loop }
+    })
+  }
+  return { marks: shift(marks), functions: shift(functions), elements: {} }
 }
 
 /** Gives the same object each time. */
@@ -107,6 +131,10 @@ export class ChunkLines {
 
   importsOf({ imports }: IndexedSource): Import[] {
     return imports === undefined ? [] : this.store.read(imports)
+  }
+
+  outlineOf({ outline }: IndexedSource): Outline | undefined {
+    return outline === undefined ? undefined : shifted(this.store.read(outline), -1)
   }
 
   private blockAt(position: Position): number {

@@ -11,6 +11,8 @@ export interface SourceMap<Text = string> {
 
 export interface Origin {
   source: string
+  /** The source's text, where the map has it. */
+  content?: string
   line: number
   column: number
 }
@@ -141,6 +143,7 @@ export function originOf(map: SourceMap, line: number, column: number): Origin |
   if (!source) return undefined
   return {
     source: (map.sourceRoot ?? '') + source,
+    content: map.sourcesContent?.[found.source] ?? undefined,
     line: found.sourceLine,
     column: found.sourceColumn,
   }

@@ -1,0 +1,55 @@
+// Repeats that a dependency makes on its own. The app's owner cannot edit them, so they are told in short.
+import type { CallGroup } from '../../model/call.js'
+import { FULLER } from '../../model/fuller.js'
+import { nameOf, type RequestRecord } from '../../model/request.js'
+import type { Sighting } from '../../model/sighting.js'
+import type { Site } from '../../model/site.js'
+import type { Sites } from '../rule.js'
+
+export interface Repeat {
+  group: CallGroup
+  site: Site
+}
+
+/** One for each package and calling line. `did` says what it did, of so many shapes and executions. */
+export function* librarySightings(
+  request: RequestRecord,
+  repeats: Repeat[],
+  sites: Sites,
+  did: (shapes: number, count: number) => string,
+): Generator<Sighting> {
+  const byCaller = new Map<string, Repeat[]>()
+  for (const repeat of repeats) {
+    const { repeatedBy, repeater, location, callers } = repeat.site
+    const { text: subject, [FULLER]: fuller } = repeat.group
+    if (
+      repeatedBy !== 'library' ||
+      sites.isIgnored({ subject, [FULLER]: fuller, location, callers })
+    )
+      continue
+    const caller = `${repeater} ${location?.line} ${location?.file}`
+    byCaller.set(caller, [...(byCaller.get(caller) ?? []), repeat])
+  }
+  for (const same of byCaller.values()) {
+    const { group, site } = same.reduce((most, one) =>
+      one.site.count > most.site.count ? one : most,
+    )
+    const { repeater, key, location, callers, operation } = site
+    const count = same.reduce((sum, one) => sum + one.site.count, 0)
+    const silence =
+      callers.length > 0 ? 'wrap this call in ignore()' : 'give this route an `ignore` entry'
+    yield {
+      message: `${repeater} ${did(new Set(same.map((one) => one.group)).size, count)} for ${nameOf(request).replace(/^(A|The|Prerendering) /, (word) => word.toLowerCase())}`,
+      key,
+      package: repeater,
+      subject: group.text,
+      [FULLER]: group[FULLER],
+      count,
+      location,
+      callers: callers.length > 0 ? callers : undefined,
+      operation,
+      revision: same.every((one) => one.group.byRange) ? 2 : undefined,
+      fix: `this happens inside ${repeater}, not in your code. Update it, report it to its authors, or ${silence}.`,
+    }
+  }
+}

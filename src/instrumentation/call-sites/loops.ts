@@ -1,0 +1,75 @@
+// Finds the frame of a chain that lies in the loop to edit.
+import type { Location } from '../../model/finding.js'
+import { positionOf, type LoopMark } from '../../model/outline.js'
+import type { OwnPlace } from './places.js'
+
+export interface FoundLoop {
+  key: string
+  location: Location
+  /** The frame's place in the chain. */
+  index: number
+  isWeak: boolean
+}
+
+function found(
+  frames: OwnPlace[],
+  index: number,
+  { key, at }: Pick<LoopMark, 'key'> & Partial<LoopMark>,
+  isWeak: boolean,
+): FoundLoop {
+  const { location } = frames[index]!
+  const { file } = location
+  return {
+    key: `${file} ${key}`,
+    location: at ? { file, ...positionOf(at) } : location,
+    index,
+    isWeak,
+  }
+}
+
+/** For a helper such as `each(rows, work)`: the line that calls it, or the callback written there. */
+function beyondHelper(frames: OwnPlace[], helper: number): FoundLoop | undefined {
+  const { location, setting } = frames[helper]!
+  const isHelpers = (frame: OwnPlace): boolean =>
+    frame.location.file === location.file && frame.setting?.within?.from === setting?.within?.from
+  const caller = frames.findIndex((frame, index) => index > helper && !isHelpers(frame))
+  const callback = frames.findLastIndex((frame, index) => index < helper && !isHelpers(frame))
+  if (caller < 0) return undefined
+  const { location: there, setting: around } = frames[caller]!
+  const isInline =
+    frames[callback]?.location.file === there.file &&
+    frames[callback]!.setting?.within?.from === around?.within?.from
+  const key = `${around?.within?.name ?? ''}/${setting?.within?.name ?? ''}`
+  return found(
+    frames,
+    isInline ? callback : caller,
+    around?.mark?.loop && !around.mark.loop.isWeak ? { key: around.mark.loop.key } : { key },
+    false,
+  )
+}
+
+/** Recursion through several files shows as a frame that stands on the stack twice. */
+function repeatedFrame(frames: OwnPlace[]): FoundLoop | undefined {
+  const places = frames.map(
+    ({ location }) => `${location.line}:${location.column} ${location.file}`,
+  )
+  const repeated = places.filter((place, index) => places.indexOf(place) < index).sort()[0]
+  const index = repeated === undefined ? -1 : places.indexOf(repeated)
+  if (index < 0) return undefined
+  return found(frames, index, { key: `${frames[index]!.setting?.within?.name ?? ''}/itself` }, true)
+}
+
+/** The innermost loop that changes the call, or else the innermost of any kind. */
+export function loopIn(frames: OwnPlace[]): FoundLoop | undefined {
+  let weak: FoundLoop | undefined
+  for (const [index, { setting }] of frames.entries()) {
+    const { mark, within } = setting ?? {}
+    const loop = mark?.loop
+    if (loop && !loop.isWeak)
+      return (loop.isGeneric && beyondHelper(frames, index)) || found(frames, index, loop, false)
+    const fallback =
+      within?.recursion ?? loop ?? (index === frames.length - 1 ? within?.mapped : undefined)
+    weak ??= fallback && found(frames, index, fallback, true)
+  }
+  return weak ?? repeatedFrame(frames)
+}

@@ -1,0 +1,19 @@
+// What a package on a stack says about who repeats a call.
+
+/** They stand between any two pieces of code, and are never why one runs. */
+const FRAMEWORK =
+  /^(next|next-checkup|react|react-dom|react-server-dom-\w+|graphql|@graphql-tools\/.*|@trpc\/.*|@sentry\/.*|@opentelemetry\/.*|@vercel\/otel|@swc\/helpers|tslib|dd-trace|newrelic|@?vitest.*|tinypool)$/
+
+/** They make one call for each that they are given. */
+const CLIENT =
+  /^(pg(-.*)?|postgres|mysql2|better-sqlite3|libsql|ioredis|redis|drizzle-orm|kysely(-.*)?|knex|tarn|objection|typeorm|sequelize|retry-as-promised|slonik|\.prisma|axios|ky|ofetch|undici|@(prisma|libsql|neondatabase|redis|upstash|supabase|mikro-orm)\/.*|@vercel\/(postgres|kv))$/
+
+/** Of the packages between a driver and the app's line, the one that may loop on its own. */
+export function libraryAmong(packages: string[]): string | undefined {
+  return packages.findLast((name) => !FRAMEWORK.test(name) && !CLIENT.test(name))
+}
+
+/** Whether the packages that called the app's function may have done so once per item. */
+export function mayCallBack(packages: string[]): boolean {
+  return libraryAmong(packages) !== undefined
+}

@@ -1,0 +1,42 @@
+// What each route's calls have shown so far, so that a loop is located once.
+import type { StackKind } from '../../model/evidence.js'
+import type { Site } from '../../model/site.js'
+
+/** Of all routes together. Beyond it, everything is learnt anew. */
+const MAX_SHAPES = 5000
+
+export interface ShapeMemory {
+  /** The requests that have had this shape. */
+  requests: number
+  /** Those in a row that repeated it often, and in which no rule asked why. */
+  unasked: number
+  /** Its executions had several causes, so each of them is looked at. */
+  isSplit: boolean
+  /** The last look found the read that feeds the loop, but not its line. */
+  lacksParent?: boolean
+  known?: Known
+}
+
+export interface Known {
+  site: Site
+  /** The most executions that were seen to have this one cause. */
+  upTo: number
+  /** The stack to compare, and the hashes that it has had. */
+  telling: StackKind
+  stacks: Set<number>
+}
+
+const routes = new Map<string, Map<string, ShapeMemory>>()
+let size = 0
+
+export function memoryOf(route: string, shape: string): ShapeMemory {
+  let memory = routes.get(route)?.get(shape)
+  if (memory) return memory
+  if (++size > MAX_SHAPES) {
+    routes.clear()
+    size = 1
+  }
+  memory = { requests: 0, unasked: 0, isSplit: false }
+  routes.set(route, (routes.get(route) ?? new Map<string, ShapeMemory>()).set(shape, memory))
+  return memory
+}

@@ -1,0 +1,65 @@
+// What a stack cannot tell of a source file: where its loops and functions lie. It is plain JSON, and
+// of the file's text it holds names only.
+
+/** A line and a column in one number, so that places compare as numbers do. */
+export type Point = number
+
+const COLUMNS = 100_000
+
+export function pointOf({ line, column }: { line: number; column: number }): Point {
+  return line * COLUMNS + Math.min(column, COLUMNS - 1)
+}
+
+export function positionOf(point: Point): { line: number; column: number } {
+  return { line: Math.floor(point / COLUMNS), column: point % COLUMNS }
+}
+
+export interface Span {
+  from: Point
+  to: Point
+}
+
+export interface LoopMark {
+  /** Names the loop within its file, without a line. */
+  key: string
+  /** The call or element to point at. */
+  at: Point
+  /** It is blamed only where no better loop is found: recursion, chunks, or a call that never varies. */
+  isWeak?: true
+  /** It calls a function that it was given, so the loop to edit is with its caller. */
+  isGeneric?: true
+}
+
+/** What a frame in this span is part of. The innermost span counts. */
+export interface Mark extends Span {
+  loop?: LoopMark
+  /** It waits for a list of this many calls that are written out. */
+  listed?: number
+}
+
+/** A function that has a name. Callbacks count as part of the function around them. */
+export interface FunctionMark extends Span {
+  name: string
+  isAction?: true
+  isDefaultExport?: true
+  /** It calls itself. */
+  recursion?: LoopMark
+  /** A `map` or the like in this file is given it by name. */
+  mapped?: LoopMark
+}
+
+export interface Outline {
+  marks: Mark[]
+  functions: FunctionMark[]
+  /** For a component: how often one function writes it out, or 0 if a loop renders it. */
+  elements: Record<string, number>
+}
+
+export function innermost<Found extends Span>(spans: Found[], point: Point): Found | undefined {
+  let found: Found | undefined
+  for (const span of spans) {
+    if (span.from > point || point >= span.to) continue
+    if (!found || span.to - span.from < found.to - found.from) found = span
+  }
+  return found
+}

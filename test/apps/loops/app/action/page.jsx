@@ -1,0 +1,5 @@
+import { creditAuthors } from './actions'
+
+export default function Page() {
+  return <form action={creditAuthors} />
+}

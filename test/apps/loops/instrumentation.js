@@ -1,0 +1,3 @@
+import { registerCheckup } from 'next-checkup'
+
+export const register = () => registerCheckup()
