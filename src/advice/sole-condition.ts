@@ -5,9 +5,8 @@ const VALUE = '(?:\\$\\d+|\\?)'
 const REFERENCE = `(?:${NAME}\\.){0,2}${NAME}`
 const SORT_KEY = `${REFERENCE}(?: ASC| DESC)?(?: NULLS \\w+)?`
 const ORDER = ` ORDER BY ${SORT_KEY}(?:, ?${SORT_KEY})*`
-/** Prisma puts its condition in brackets, and may add `AND 1=1` and an offset. */
 const SOLE_CONDITION = new RegExp(
-  `\\bWHERE \\(?(${REFERENCE}) ?= ?(${VALUE})(?: AND \\?=\\?)?\\)?(?:${ORDER})?(?: LIMIT ${VALUE})?(?: OFFSET ${VALUE})?(?: RETURNING [^()]+)?;?$`,
+  `\\bWHERE \\(?(${REFERENCE}) ?= ?(${VALUE})\\)?(?:${ORDER})?(?: LIMIT ${VALUE})?(?: OFFSET ${VALUE})?(?: RETURNING [^()]+)?;?$`,
   'i',
 )
 

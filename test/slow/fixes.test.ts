@@ -185,7 +185,7 @@ describe('batch forms', () => {
     'INSERT INTO stock SELECT id, 1 FROM posts WHERE author = $1',
     'REPLACE INTO stock VALUES ($1, 1)',
   ])('nothing is quoted that would drop a part of %s', (sql) => {
-    for (const library of [{}, { orm: 'prisma' }, { driver: 'postgres' }, { system: 'mysql' }]) {
+    for (const library of [{}, { driver: 'postgres' }, { system: 'mysql' }]) {
       const fix = fixFor(sql, undefined, library)
       expect(fix).not.toMatch(/WHERE |where: |GROUP BY \w|INSERT INTO|createMany\(|groupBy\(/)
       expect(fix).toMatch(/[Kk]eep/)
@@ -221,12 +221,4 @@ describe('batch forms', () => {
     ['INSERT IGNORE INTO stock VALUES ($1, 1)', 'IGNORE'],
     ['insert or replace into stock values ($1, 1)', 'OR REPLACE'],
   ])('%s keeps its %s', (sql, clause) => expect(fixFor(sql)).toContain(`Keep its ${clause}`))
-
-  test("Prisma's upsert is not sent to createMany", () => {
-    const upsert = 'INSERT INTO stock VALUES ($1, 1) ON CONFLICT (id) DO UPDATE SET units = 1'
-    expect(fixFor(upsert, undefined, { orm: 'prisma' })).not.toContain('createMany')
-    expect(fixFor('INSERT INTO stock VALUES ($1, 1)', undefined, { orm: 'prisma' })).toContain(
-      'createMany',
-    )
-  })
 })

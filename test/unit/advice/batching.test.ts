@@ -1,11 +1,11 @@
 import { expect, test } from 'vitest'
-import { batchingAdvice } from '../../../src/advice/batching.js'
+import { batchingAdvice, fetchAdvice } from '../../../src/advice/batching.js'
 import { parseStatement } from '../../../src/sql/statement.js'
 
-function adviceFor(sql: string, more = {}) {
+function adviceFor(sql: string, more = {}, site = {}) {
   const { shape } = parseStatement(sql, 'postgres')
   const query = { ...shape, system: 'postgresql', count: 6, rows: 6, varyingColumn: 'id', ...more }
-  return batchingAdvice(query as any, { ...query, packages: [] } as any)
+  return batchingAdvice(query as any, { ...query, packages: [], ...site } as any)
 }
 
 test.each([
@@ -38,11 +38,112 @@ test.each([
   expect(adviceFor(sql)).not.toContain('WHERE')
 })
 
-test("Prisma's offset, which it always writes, is only a reminder", () => {
-  const advice = (rest: string) =>
-    adviceFor(`SELECT "c"."id" FROM "c" WHERE ${rest}`, { orm: 'prisma' })
-  expect(advice('"c"."id" = $1 OFFSET $2')).toMatch(/in: ids.*`skip`/)
-  const unique = advice('("c"."id" = $1 AND 1=1) LIMIT $2 OFFSET $3')
-  expect(unique).toContain('in: ids')
-  expect(unique).not.toContain('skip')
+const SELECT = 'select "id" from "orders" where "buyer_ref" = $1'
+const BY_BUYER = { varyingColumn: 'buyer_ref' }
+const parent = { text: 'SELECT', rows: 6, count: 1 }
+
+function orm(library: string, method: string, given = {}) {
+  const key = ['customerId']
+  const names = { filters: key, equalities: key, relations: [], options: [] }
+  const varying = { filters: key, data: false }
+  return { library, model: 'Order', method, arguments: { ...names, varying, ...given } }
+}
+
+const prisma = (method: string, given = {}, site = {}) =>
+  adviceFor(SELECT, BY_BUYER, { orm: orm('prisma', method, given), ...site })
+
+test.each([
+  ['the arguments were not read', { orm: { library: 'prisma', method: 'findMany' } }],
+  ['the filter is no equality', { orm: orm('prisma', 'findMany', { equalities: [] }) }],
+  [
+    'two fields vary',
+    { orm: orm('prisma', 'count', { varying: { filters: ['customerId', 'day'] } }) },
+  ],
+  ['it may be the statement of another call', { orm: { ...orm('prisma', ''), method: undefined } }],
+])('no Prisma field is quoted or guessed when %s', (_, site) => {
+  expect(adviceFor(SELECT, BY_BUYER, site)).not.toMatch(/where: |by: |buyer/)
+})
+
+test.each([
+  ['findMany', ['take']],
+  ['findMany', ['skip']],
+  ['findFirst', ['orderBy']],
+])("Prisma's %s with %s is cut for each item", (method, options) => {
+  expect(prisma(method, { options })).toContain("cut each item's rows")
+  expect(prisma(method)).not.toContain('cut')
+})
+
+test.each(['updateMany', 'deleteMany', 'groupBy'])(
+  'a line that calls %s is told to call it once',
+  (method) => {
+    expect(prisma(method)).toContain(`call this \`${method}\` once`)
+  },
+)
+
+test.each([
+  [['drizzle-orm'], 'inArray'],
+  [['knex', 'some-wrapper'], ".whereIn('buyer_ref', ids)"],
+  [['knex', 'kysely'], ".where('buyer_ref', 'in', ids)"],
+  [['drizzle-orm', '@payloadcms/drizzle', 'payload'], 'payload.find'],
+  [['some-wrapper'], '"buyer_ref" = ANY($1)'],
+])('the outermost known library of %s is spoken to', (packages, words) => {
+  expect(adviceFor(SELECT, BY_BUYER, { packages })).toContain(words)
+})
+
+test("a hook's own Drizzle query is not Payload's", () => {
+  const site = { orm: orm('payload', 'find'), packages: ['drizzle-orm'] }
+  expect(adviceFor(SELECT, BY_BUYER, site)).toContain('inArray')
+})
+
+test.each(['create', 'update', 'delete'])("Payload's %s promises no count", (method) => {
+  const advice = adviceFor(SELECT, BY_BUYER, { orm: orm('payload', method) })
+  expect(advice).toContain('payload.db.drizzle')
+  expect(advice).not.toContain('become')
+})
+
+test.each(['resolver', 'client', 'callback'])(
+  'a %s is never sent to its parent query',
+  (repeatedBy) => {
+    const site = { repeatedBy, parent }
+    for (const advice of [
+      prisma('findMany', {}, site),
+      prisma('findMany', { options: ['take'] }, site),
+      prisma('count', {}, site),
+      adviceFor(SELECT, BY_BUYER, { ...site, packages: ['drizzle-orm'] }),
+    ]) {
+      expect(advice).not.toMatch(/include|that query/)
+      expect(advice).toContain('6 queries become 1.')
+    }
+  },
+)
+
+test('a component is told to load in its parent', () => {
+  expect(prisma('findUnique', {}, { repeatedBy: 'component', parent })).toMatch(
+    /^load in the parent.*`include`.*7 queries become 2 or fewer/,
+  )
+})
+
+test('a write is given no DataLoader, even for the read that it makes', () => {
+  expect(prisma('upsert', {}, { repeatedBy: 'resolver' })).not.toContain('DataLoader')
+})
+
+test.each(['id = ANY($1)', 'id IN ($1)'])('%s is not told to take a list', (condition) => {
+  expect(adviceFor(`SELECT * FROM c WHERE ${condition}`)).toContain('collect the ids first')
+})
+
+test.each(['id BETWEEN $1 AND $2', 'id >= $1 AND id < $2'])(
+  'no list stands for %s',
+  (condition) => {
+    const advice = adviceFor(`SELECT count(*) FROM c WHERE ${condition}`)
+    expect(advice).toContain('ranges')
+    expect(advice).not.toContain('ANY')
+  },
+)
+
+test('a fetch is batched where its repeats come from', () => {
+  const advice = (method: string, repeatedBy: string) =>
+    fetchAdvice({ method } as any, { repeatedBy, operation: 'trpc price.byId' } as any)
+  expect(advice('POST', 'loop')).toBe('send all items in one call to a list or batch endpoint.')
+  expect(advice('GET', 'client')).toMatch(/browser.*price\.byId.*batch endpoint.*next\.revalidate/)
+  expect(advice('GET', 'resolver')).toContain('DataLoader')
 })

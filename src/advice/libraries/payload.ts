@@ -1,0 +1,50 @@
+import type { OrmCall } from '../../model/site.js'
+import type { BatchForm, Repeat } from '../batch-form.js'
+import { hasOption, keyOf } from './orm-key.js'
+
+const BELOW_PAYLOAD =
+  'If these need no hooks, validation or versions, write them in one statement with `payload.db.drizzle`.'
+
+function whereOf(orm: OrmCall): string {
+  const { field, named, others } = keyOf(orm)
+  if (field) return `\`where: { ${field}: { in: ids } }\`${others}`
+  return `a \`where\` that takes all values of ${named} (\`in\`, or \`or\`), and keeps any other conditions`
+}
+
+function read({ mayJoin }: Repeat, orm: OrmCall): BatchForm {
+  const { method = 'find', model = 'the documents' } = orm
+  const { field, named } = keyOf(orm)
+  const versions = /(Global)?Version/.exec(method)?.[0]
+  const name = versions ? `find${versions}s` : 'find'
+  const all = `one \`payload.${name}\` with ${whereOf(orm)} and \`pagination: false\``
+  if (method.startsWith('count')) {
+    return {
+      how: `read ${model} in ${all}. Select only ${named}, at \`depth: 0\`, and count in code; for large counts, group them with \`payload.db.drizzle\`.`,
+      becomes: 1,
+    }
+  }
+  // Only a relationship, which holds an id, is filled in by `depth`.
+  const joins = mayJoin && field === 'id' && !versions
+  const cut = hasOption(orm, 'limit', 'page')
+    ? " A `limit` would cut the whole result, so apply it to each item's documents in code."
+    : ''
+  return {
+    how: `load ${model} in ${all}${joins ? ', or raise the `depth` of the query that returns their ids' : ''}.${cut}`,
+    becomes: 1,
+  }
+}
+
+/** Payload's bulk writes still write one document after another, so they promise no count. */
+export function payloadForm(repeat: Repeat, orm: OrmCall): BatchForm {
+  const { method = repeat.call.kind === 'read' ? 'find' : '' } = orm
+  if (method === 'findGlobal' || method === 'auth')
+    return { how: `call \`payload.${method}\` once, and pass its result on.`, becomes: undefined }
+  if (/^(find|count)/.test(method)) return read(repeat, orm)
+  if (method !== 'update' && method !== 'delete')
+    return { how: `Payload writes one document at a time. ${BELOW_PAYLOAD}`, becomes: undefined }
+  const same = method === 'update' ? ', if all get the same `data`' : ''
+  return {
+    how: `call \`payload.${method}\` once, with ${whereOf(orm)}${same}. That reads the documents together, but still writes each. ${BELOW_PAYLOAD}`,
+    becomes: undefined,
+  }
+}

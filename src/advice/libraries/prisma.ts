@@ -1,0 +1,112 @@
+// Fields come from the call's own arguments. A column's name says nothing sure about its field's.
+import type { OrmCall } from '../../model/site.js'
+import type { BatchForm, Repeat } from '../batch-form.js'
+import { keywordsOf } from '../statement-traits.js'
+import { hasOption, keyOf } from './orm-key.js'
+
+/** What a statement most likely came from, when Prisma sent several kinds of call together. */
+function likelyMethod({ call }: Repeat): string {
+  if (call.operation === 'SELECT') return call.aggregate ? 'aggregate' : 'findMany'
+  if (call.operation !== 'INSERT') return call.operation === 'DELETE' ? 'delete' : 'update'
+  return /\b(DO|KEY) UPDATE\b/.test(keywordsOf(call)) ? 'upsert' : 'create'
+}
+
+const lowerFirst = (name: string): string => name.charAt(0).toLowerCase() + name.slice(1)
+
+const methodOf = ({ model }: OrmCall, method: string): string =>
+  `\`${model ? `${lowerFirst(model)}.` : ''}${method}\``
+
+function whereOf(orm: OrmCall): string {
+  const { field, named, others } = keyOf(orm)
+  if (field) return `\`where: { ${field}: { in: ids } }\`${others}`
+  return `a \`where\` that takes all values of ${named} (\`in\`, or an \`OR\` with one entry for each item), and keeps any other conditions`
+}
+
+function read({ call, site, mayJoin }: Repeat, orm: OrmCall): BatchForm {
+  const { relations = [] } = orm.arguments ?? {}
+  const { named, field } = keyOf(orm)
+  const rows = orm.model ? `the ${orm.model} rows` : 'the rows'
+  const isFirst = orm.method?.startsWith('findFirst')
+  const all = `one ${methodOf(orm, 'findMany')} with ${whereOf(orm)}`
+  if (hasOption(orm, 'take', 'skip', 'cursor') || (isFirst && hasOption(orm, 'orderBy'))) {
+    const joined = mayJoin
+      ? 'with that query (Prisma: `include`, where `orderBy`, `skip` and `take` apply to each parent), or '
+      : ''
+    return {
+      how: `load ${rows} ${joined}in ${all}. There \`take\` and \`skip\` would cut the whole result, so keep the order and cut each item's rows in code.`,
+      becomes: 1,
+      joinsParent: mayJoin,
+    }
+  }
+  const joined = mayJoin ? 'with that query (Prisma: `include`), or ' : ''
+  const sentences = [
+    `load ${rows} ${joined}in ${all}${call.ordered && hasOption(orm, 'orderBy') ? ', in the same order' : ''}.`,
+  ]
+  if (hasOption(orm, 'distinct')) sentences.push(`Add ${named} to \`distinct\`.`)
+  if (relations.length > 0) {
+    // A fluent call, `findUnique().posts()`, looks the same from here.
+    sentences.push(`Let it select ${relations.map((name) => `\`${name}\``).join(' and ')} too.`)
+  }
+  if (orm.method?.endsWith('OrThrow')) sentences.push('It does not throw for a missing row.')
+  if (site.repeatedBy === 'resolver' && field) sentences.push(...selfBatching(site.operation, orm))
+  return { how: sentences.join(' '), becomes: 1, joinsParent: mayJoin }
+}
+
+/** Prisma joins the `findUnique` calls of one tick, so a resolver can do without a DataLoader. */
+function selfBatching(operation: string | undefined, orm: OrmCall): string[] {
+  if (orm.method?.startsWith('findFirst'))
+    return [
+      `Or, if ${keyOf(orm).named} is unique, use \`findUnique\`, which Prisma batches itself.`,
+    ]
+  const [, type, field] = /^graphql (\w+)\.(\w+)$/.exec(operation ?? '') ?? []
+  if (orm.method !== 'findMany' || !type || type === 'Query') return []
+  return [
+    `Or, if the Prisma schema has that relation, return \`${lowerFirst(type)}.findUnique(…).${field}()\`, which Prisma batches into 2 queries.`,
+  ]
+}
+
+function aggregate({ mayJoin }: Repeat, orm: OrmCall, method: string): string {
+  const { field, named } = keyOf(orm)
+  const where = whereOf(orm)
+  if (method === 'groupBy')
+    return `call this \`groupBy\` once, with ${named} in \`by\` and ${where}.`
+  const grouped = field ? `\`groupBy({ by: ['${field}'] })\`` : `\`groupBy\` on ${named}`
+  const isCount = method === 'count'
+  const parent = isCount && mayJoin ? " Or select the relation's `_count` in that query." : ''
+  return `${isCount ? 'count' : 'aggregate'} for all items in one ${grouped}, with ${isCount ? '`_count: true`' : 'the same aggregates'} and ${where}. An item with no rows then has no result.${parent}`
+}
+
+function update(orm: OrmCall, method: string): string {
+  const once = method === 'update' ? `one ${methodOf(orm, 'updateMany')}` : `this \`${method}\``
+  const shared = `${once}${method === 'update' ? '' : ' once,'} with ${whereOf(orm)}`
+  const raw =
+    'one `$executeRaw` whose UPDATE joins a list of values, and sets any `@updatedAt` column'
+  if (orm.arguments?.varying.data)
+    return `each row gets its own \`data\`, which no Prisma method writes at once. Use ${raw}.`
+  const limits = method === 'update' ? ' It does no nested writes, and skips a missing row.' : ''
+  return `call ${shared}.${limits} Where \`data\` differs, or a key comes up twice, use ${raw}.`
+}
+
+function write(repeat: Repeat, orm: OrmCall, method: string): string {
+  if (method === 'create') {
+    const returning =
+      repeat.call.system === 'mysql' ? '' : ', or `createManyAndReturn` if you use the results'
+    return `collect the rows and write them in one ${methodOf(orm, 'createMany')}${returning}. Nested writes need one such call for each model.`
+  }
+  if (method.startsWith('createMany'))
+    return 'move this call out of the loop: collect the rows of every turn, and pass them as one `data` array.'
+  if (method === 'upsert')
+    return "Prisma's `upsert` takes one row, so write all rows in one `$executeRaw`: an INSERT with a list of VALUES that updates on a conflict. Send each key only once."
+  if (method === 'delete')
+    return `call one ${methodOf(orm, 'deleteMany')} with ${whereOf(orm)}. It returns no rows, and skips a missing one.`
+  if (method === 'deleteMany') return `call this \`deleteMany\` once, with ${whereOf(orm)}.`
+  return update(orm, method)
+}
+
+export function prismaForm(repeat: Repeat, asked: OrmCall): BatchForm {
+  const orm = asked.method ? asked : { library: asked.library }
+  const method = orm.method ?? likelyMethod(repeat)
+  if (method.startsWith('find')) return read(repeat, orm)
+  const aggregates = ['count', 'aggregate', 'groupBy'].includes(method)
+  return { how: (aggregates ? aggregate : write)(repeat, orm, method), becomes: 1 }
+}
