@@ -50,8 +50,8 @@ export function createPipeline(settings: PipelineSettings): Pipeline {
     if (current !== seenRevision) sightings.clear()
     seenRevision = current
     for (const finding of findings) {
-      finding.occurrences = (sightings.get(finding.id!) ?? 0) + 1
-      sightings.set(finding.id!, finding.occurrences)
+      finding.occurrences = (sightings.get(finding.id) ?? 0) + 1
+      sightings.set(finding.id, finding.occurrences)
       if (sightings.size > MAX_REMEMBERED) sightings.delete(sightings.keys().next().value!)
     }
   }

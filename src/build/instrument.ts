@@ -4,7 +4,7 @@ import { findConstructions, type FoundConstruction } from '../analysis/construct
 import { findUnawaited } from '../analysis/unawaited.js'
 import { positionsIn } from '../text/lines.js'
 import { parse } from '../analysis/syntax/parse.js'
-import { contains, wrapped } from '../analysis/syntax/walk.js'
+import { contains, walk, wrapped } from '../analysis/syntax/walk.js'
 import {
   CONSTRUCTIONS_KEY,
   MAX_EARLY_CONSTRUCTIONS,
@@ -89,7 +89,7 @@ function countConstructions(
 export function instrument(module: SourceModule): { code: string; map: SourceMap } | undefined {
   const { text, file } = module
   if (text.includes(COUNT) || text.includes(KEEP)) return undefined
-  const { program, errors } = parse(file, text)
+  const { program, comments, errors } = parse(file, text)
   const isClient = program.body.some(
     (node) => 'directive' in node && node.directive === 'use client',
   )
@@ -105,8 +105,9 @@ export function instrument(module: SourceModule): { code: string; map: SourceMap
   const edited = new MagicString(text)
   keepFrames(edited, queries)
   countConstructions(edited, module, constructions)
-  return {
-    code: edited.toString(),
-    map: edited.generateMap({ hires: 'boundary', includeContent: true }),
-  }
+  // Turbopack carries every mapped place into the minified code, where one that begins no node
+  // lands in the middle of other code. Comments are mapped so that the line index can drop them.
+  walk(program, ({ start }) => void edited.addSourcemapLocation(start))
+  for (const { start } of comments) edited.addSourcemapLocation(start)
+  return { code: edited.toString(), map: edited.generateMap({ includeContent: true }) }
 }

@@ -19,6 +19,7 @@ import { PRIVATE_MAP } from './private-maps.js'
 
 /** V8 puts a frame at a call's name or bracket, or at one of these words. */
 const FRAME_PLACE = /[(`]|\b(await|new|throw|yield)\b/
+const LONGEST_WORD = 'await '.length
 const MAX_TOKEN_LENGTH = 200
 const SOURCE = /\.[cm]?[jt]sx?$/
 /** A client component makes no calls, and neither does the stub that stands for it. */
@@ -29,8 +30,10 @@ function frameTestFor(file: string): Chunk['canHoldFrame'] {
   let lines: string[] | undefined
   return (line, from, to) => {
     lines ??= readFileSync(file, 'utf8').split('\n')
-    const code = lines[line]?.slice(from, Math.min(to + 1, from + MAX_TOKEN_LENGTH))
-    return FRAME_PLACE.test(code ?? '(')
+    const length = Math.min(to + 1 - from, MAX_TOKEN_LENGTH)
+    // The next segment may begin inside the word.
+    const code = lines[line]?.slice(from, from + length + LONGEST_WORD) ?? '('
+    return (FRAME_PLACE.exec(code)?.index ?? length) < length
   }
 }
 

@@ -10,7 +10,6 @@ import { routeFor } from '../urls/route-pattern.js'
 import type { BuildPool, ConstructionRecord } from '../model/singleton-records.js'
 import { viewsOf } from '../text/finding-view.js'
 import { plural } from '../text/format.js'
-import { loggedIdentities } from '../model/url-look-alikes.js'
 import { now } from '../platform/clock.js'
 import { notice } from '../platform/notices.js'
 import { quotableFiles } from '../quoting/quote.js'
@@ -60,12 +59,10 @@ function recordsOf({ logs, routes, failed }: Build, sites: ConstructionRecord[])
 /** Each problem once, as on its worst page. */
 function distinctFindings(deliveries: Delivery[]): Finding[] {
   const worst = new Map<string, Finding>()
-  const all = deliveries.flatMap(({ findings }) => findings)
-  const identities = deliveries.flatMap(({ findings }) => loggedIdentities(findings))
-  for (const [at, finding] of all.entries()) {
+  for (const finding of deliveries.flatMap(({ findings }) => findings)) {
     // A broken layout fails every page below it.
     const isShared = finding.rule === 'prerender-error' && finding.location
-    const identity = isShared ? identityOf({ ...finding, route: '' }) : identities[at]!
+    const identity = isShared ? identityOf({ ...finding, route: '' }) : finding.id
     const earlier = worst.get(identity)
     const shown = earlier && (earlier.count ?? 0) >= (finding.count ?? 0) ? earlier : finding
     worst.set(identity, { ...shown, occurrences: (earlier?.occurrences ?? 0) + 1 })

@@ -38,7 +38,7 @@ function waterfall({ record, findings }: Entry): Html {
   const from = Math.min(...steps.map(([, start]) => start))
   const span = Math.max(...steps.map(([, start, ms]) => start + ms)) - from
 
-  const rows = lanes.slice(0, MAX_SHAPES).map(({ text, count, waitedMs, steps: own }) => {
+  const rows = lanes.slice(0, MAX_SHAPES).map(({ text, abridged, count, waitedMs, steps: own }) => {
     const isLoop = findings.some(
       ({ rule, subject, writtenOut }) =>
         subject === text && rule.startsWith('n-plus-one') && !writtenOut,
@@ -52,7 +52,7 @@ function waterfall({ record, findings }: Entry): Html {
     })
     return html`<div class="lane ${isLoop && 'loop'}">
       <div>
-        <p class="statement">${shortStatement(text, 160)}</p>
+        <p class="statement">${shortStatement(abridged ?? text, 160)}</p>
         <p class="aside">
           ${isLoop && html`<span class="badge warn">N+1</span>`} ${count}× ·
           ${formatDuration(waitedMs)}

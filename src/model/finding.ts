@@ -19,7 +19,7 @@ export interface Caller extends Location {
 /** Something wrong, where it is, and what to do. It never holds a value of the app's users. */
 export interface Finding {
   /** Stable while lines move. */
-  id?: string
+  id: string
   rule: string
   severity: Severity
   message: string
@@ -48,6 +48,8 @@ export interface Finding {
    * rule, route and file it identifies the finding, so it holds no line number and no measurement.
    */
   subject?: string
+  /** Set when `subject` was cut before its FROM or WHERE: the statement, shortened so that they show. */
+  abridged?: string
   /** Further evidence, one sentence each. */
   details?: string[]
   /** The trace of the request that showed it, when the app traces. */

@@ -1,7 +1,6 @@
 import type { App } from '../model/app.js'
 import { formatLocation, placeOf, type Finding } from '../model/finding.js'
 import { quotableFiles } from '../quoting/quote.js'
-import { idOf } from '../text/finding-id.js'
 import { groupsOf, viewOf } from '../text/finding-view.js'
 import { isEvent, type Reporter } from './reporter.js'
 import { paintFor, renderFinding, renderReminder } from './terminal.js'
@@ -36,7 +35,7 @@ export function createConsoleReporter(
 
   /** What there is to tell of a sighting, which from then on counts as told. */
   function takeNews(finding: Finding): 'changed' | 'unchanged' | undefined {
-    const id = finding.id ?? idOf(finding)
+    const { id } = finding
     const earlier = printed.get(id)
     const at = placeOf(finding)
     const place = at ? formatLocation(at) : ''

@@ -41,7 +41,7 @@ function isEarlier(finding: Finding): boolean {
 }
 
 /** For the id of each earlier release's finding that has been seen since: today's id. */
-export function successorsAmong(findings: Finding[]): Map<string | undefined, string | undefined> {
+export function successorsAmong(findings: Finding[]): Map<string, string> {
   const distinct = [...new Map(findings.map((finding) => [finding.id, finding])).values()]
   const todays = distinct.filter((finding) => !isEarlier(finding))
   return new Map(

@@ -40,7 +40,7 @@ function merge(earlier: ReportedFinding, later: ReportedFinding): ReportedFindin
 /** One finding for each problem. */
 function mergeFindings(sightings: ReportedFinding[]): ReportedFinding[] {
   const successors = successorsAmong(sightings)
-  const byId = new Map<string | undefined, ReportedFinding[]>()
+  const byId = new Map<string, ReportedFinding[]>()
   for (const finding of sightings) {
     const id = successors.get(finding.id) ?? finding.id
     const alike = byId.get(id) ?? []

@@ -31,6 +31,7 @@ const OPTIONAL: { [Field in keyof Finding]?: Test } = {
   writtenOut: (value) => value === true,
   count: isNumber,
   subject: isText,
+  abridged: isText,
   details: isListOf(isText),
   revision: isNumber,
 }

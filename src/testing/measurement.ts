@@ -21,7 +21,7 @@ export function toMeasurement(
 ): Measurement {
   const statements = request.queries
     .filter(({ ignored }) => !ignored)
-    .map(({ text, count }) => ({ text, count }))
+    .map(({ abridged, text, count }) => ({ text: abridged ?? text, count }))
     .sort((a, b) => b.count - a.count)
   return {
     name: nameOf(request),

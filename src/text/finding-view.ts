@@ -76,13 +76,13 @@ function titleOf(group: Group): string {
 function statementsOf(group: Group, listed: Finding[]): ListedStatement[] {
   const hasOneOperation = shared(group, 'operation') !== undefined
   return listed.map((finding) => {
-    const { id, count, subject, operation } = finding
+    const { id, count, abridged, subject, operation } = finding
     const { file, line } = finding.location ?? finding.loop!
     const path = describePath(finding) ?? `At ${file}:${line}`
     return {
       id,
       count,
-      subject,
+      subject: abridged ?? subject,
       path: operation && !hasOneOperation ? `${path}, in ${operation}` : path,
     }
   })
@@ -90,7 +90,8 @@ function statementsOf(group: Group, listed: Finding[]): ListedStatement[] {
 
 export function viewOf(group: Group): FindingView {
   const [first] = group
-  const { id, message, subject } = first
+  const { id, message } = first
+  const subject = first.abridged ?? first.subject
   const listed = group.toSorted((a, b) => (b.count ?? 0) - (a.count ?? 0)).slice(0, MAX_STATEMENTS)
   const view: FindingView = {
     rule: first.rule,

@@ -32,7 +32,7 @@ async function expectSameVerdicts(server: Server, journal: string) {
     await recorded(server, journal, '/loop')
     const ofRequests = entriesIn(journal).filter(({ record }) => record.type === 'request')
     expect(ofRequests.flatMap(({ findings }) => findings)).toMatchObject([
-      { rule: 'n-plus-one-query', route: '/loop', count: 6, location: { file: 'db.js', line: 6 } },
+      { rule: 'n-plus-one-query', route: '/loop', count: 5, location: { file: 'db.js', line: 6 } },
     ])
     expect(server.output()).not.toMatch(/Error/)
   } finally {

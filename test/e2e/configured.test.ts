@@ -92,7 +92,8 @@ describe("budgets in a user's tests", () => {
     expect(call).toContain("> 18 │     await pool.query('SELECT * FROM users WHERE id = $1'")
     expect(request).toContain('GET /posts ran 21 queries; its budget is 20')
     expect(request).toContain('20 × SELECT * FROM users WHERE id = $1')
-    expect(request).toContain('components/post.jsx:4:31')
+    expect(request).toContain('components/post.jsx:10:29')
+    expect(request).toContain('Through Post (components/post.jsx:4)')
     expect(unawaited).toContain('Expected the awaited result')
   })
 

@@ -148,13 +148,18 @@ describe.each(['dev', 'start'] as const)('next %s', (command) => {
   test.each([
     [
       '/posts',
-      'SELECT * FROM posts LIMIT $1 (20 rows)',
+      'SELECT * FROM posts LIMIT $1 (20 rows, components/post.jsx:9)',
       'load users with that query (a JOIN)',
       'WHERE id = ANY($1)',
     ],
     ['/api/prisma', '"posts"', 'Prisma: `include`', 'where: { id: { in: ids } }'],
-    ['/api/postgres4', 'SELECT author_id FROM posts (20 rows)', 'users', 'id = ANY(${ids})'],
-    ['/api/counts', 'SELECT id FROM users (50 rows)', 'aggregate posts', 'GROUP BY author_id'],
+    ['/api/postgres4', 'SELECT author_id FROM posts (20 rows', 'users', 'id = ANY(${ids})'],
+    [
+      '/api/counts',
+      'SELECT id FROM users (50 rows, lib/pg-cases.js:',
+      'aggregate posts',
+      'GROUP BY author_id',
+    ],
   ])('names the parent and the fix for %s', async (path, parent, ...advice) => {
     const [finding] = (await visit(path)).findings
     expect(finding.details[0]).toContain(parent)
@@ -268,8 +273,9 @@ describe.each(['dev', 'start'] as const)('next %s', (command) => {
     async dev() {
       const warnings = () => server.output().split('GET /posts ran one query 20 times').length - 1
       expect(warnings()).toBe(1)
-      expect(server.output()).toContain('components/post.jsx:4:31\n')
-      expect(server.output()).toContain(' > 4 │   const { rows } = await pool.query(')
+      expect(server.output()).toContain('components/post.jsx:10:29\n')
+      expect(server.output()).toContain(' > 10 │   return rows.map(')
+      expect(server.output()).toContain('Through Post (components/post.jsx:4)')
 
       const source = fixture.app.read('components/post.jsx')
       fixture.app.write(
@@ -277,10 +283,11 @@ describe.each(['dev', 'start'] as const)('next %s', (command) => {
         `// Moved.\n${source.replace('<li>', '<li>Edited ')}`,
       )
       await until(async () => (await visit('/posts')).text.includes('Edited'), 'the edit')
-      await server.printed('components/post.jsx:5:31\n')
-      const afterEdit = warnings()
+      const reminder = 'GET /posts: still there, at components/post.jsx:11:29\n'
+      await server.printed(reminder)
       await visit('/posts')
-      expect(warnings()).toBe(afterEdit)
+      expect(server.output().split(reminder)).toHaveLength(2)
+      expect(warnings()).toBe(1)
       expect((await visit('/fetches/each')).findings).toMatchObject([{ count: 6 }])
     },
     async start() {
@@ -296,5 +303,5 @@ describe.each(['dev', 'start'] as const)('next %s', (command) => {
       ])
     },
   }
-  test('prints a finding once, and in dev again after an edit', printsOnce[command])
+  test('prints a finding once, and in dev one line after an edit', printsOnce[command])
 })

@@ -5,6 +5,10 @@ import { startDatabase, type Database } from '../harness/database.js'
 import { recorded } from '../harness/journal.js'
 
 const CASES = 'lib/cases.js'
+const SPELLINGS =
+  `indexed doWhile pushed unawaited reduced arrayFrom synchronous deeply retried chunked
+  callback nested branches searched bound returned tree crossFile`.split(/\s+/)
+const WRITTEN_OUT = ['started', 'listed', 'loopOfOne', 'insideLoopOfOne', 'middleware']
 const LIBRARY = `exports.listLabels = async (pool) => {
   const labels = []
   for (const { author_id } of (await pool.query('SELECT * FROM essays')).rows) {
@@ -97,6 +101,16 @@ describe.each(['dev', 'start'] as const)('next %s', (command) => {
     expect(ids.size).toBe(1)
   })
 
+  test.each(SPELLINGS)('finds the loop that is spelt as in %s', async (name) => {
+    for (const _ of [1, 2]) {
+      const { findings, logged } = await visit(`/api/spellings/${name}`)
+      expect(logged('FROM authors')).toBe(8)
+      expect(findings).toMatchObject([
+        { severity: 'warn', count: 8, loop: at('lib/spellings.js', `// ${name}`) },
+      ])
+    }
+  })
+
   test('names the read that feeds the loop, and not a later one with as many rows', async () => {
     // In production, a read that had no stack gets one in the next request.
     await visit('/api/cases/forOf')
@@ -173,17 +187,19 @@ describe.each(['dev', 'start'] as const)('next %s', (command) => {
     ])
   })
 
-  test.each(['/api/cases/inTurn', '/api/cases/together', '/elements'])(
-    'no loop, no warning: %s',
-    async (path) => {
-      for (const _ of [1, 2]) {
-        const { findings, logged } = await visit(path)
-        expect(logged('FROM options')).toBe(6)
-        expect(findings).toMatchObject([{ severity: 'info', count: 6, writtenOut: true }])
-        expect(findings[0].loop).toBeUndefined()
-      }
-    },
-  )
+  test.each([
+    '/api/cases/inTurn',
+    '/api/cases/together',
+    '/elements',
+    ...WRITTEN_OUT.map((name) => `/api/spellings/${name}`),
+  ])('no loop, no warning: %s', async (path) => {
+    for (const _ of [1, 2]) {
+      const { findings, logged } = await visit(path)
+      expect(logged('FROM options')).toBe(6)
+      expect(findings).toMatchObject([{ severity: 'info', count: 6, writtenOut: true }])
+      expect(findings[0].loop).toBeUndefined()
+    }
+  })
 
   test.each([
     ['/api/cases/bundled', 'labels-bundled', CASES, '// bundled-library'],

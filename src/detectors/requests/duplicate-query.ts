@@ -1,10 +1,10 @@
 import { numberIn } from '../../validation/checks.js'
 import { LOOP_ITEMS, type CallGroup } from '../../model/call.js'
-import { FULLER } from '../../model/fuller.js'
 import type { RequestRecord } from '../../model/request.js'
 import { defineRule } from '../rule.js'
 import { librarySightings, type Repeat } from './libraries.js'
 import { actorOf } from './loops.js'
+import { subjectOf } from './subject.js'
 
 function duplicatesIn(request: RequestRecord, threshold: number): CallGroup[] {
   // After notFound(), redirect() or an error, Next.js renders layouts and metadata once more.
@@ -20,12 +20,13 @@ export const duplicateQuery = defineRule({
   id: 'duplicate-query',
   on: 'request',
   severity: 'warn',
+  revision: 2,
   finds: 'The same read with the same parameters runs `threshold` or more times in one request.',
   why: 'Next.js dedupes `fetch`, but not queries: a layout, a page and their metadata each pay for the same row.',
   wrong: 'export const getUser = (id) => db.user.findFirst({ where: { id } })',
   right: 'export const getUser = cache((id) => db.user.findFirst({ where: { id } }))',
   silentOn:
-    "Reads with a write between them, locking or volatile reads, Next's own second render, event streams, and shapes that `n-plus-one-query` covers.",
+    "Reads with a write to their tables between them, locking or volatile reads, Next's own second render, event streams, and shapes that `n-plus-one-query` covers.",
   defaults: { threshold: 3 },
   options: { threshold: numberIn(2) },
 
@@ -46,8 +47,7 @@ export const duplicateQuery = defineRule({
       const count = Math.min(group.duplicates, ownCount)
       yield {
         message: `${actorOf(request, operation)} ran the same query ${count} times with the same parameters`,
-        subject: group.text,
-        [FULLER]: group[FULLER],
+        ...subjectOf(group),
         count,
         location,
         loop,

@@ -1,10 +1,10 @@
 // Repeats that a dependency makes on its own. The app's owner cannot edit them, so they are told in short.
 import type { CallGroup } from '../../model/call.js'
-import { FULLER } from '../../model/fuller.js'
 import { nameOf, type RequestRecord } from '../../model/request.js'
 import type { Sighting } from '../../model/sighting.js'
 import type { Site } from '../../model/site.js'
 import type { Sites } from '../rule.js'
+import { subjectOf } from './subject.js'
 
 export interface Repeat {
   group: CallGroup
@@ -21,10 +21,9 @@ export function* librarySightings(
   const byCaller = new Map<string, Repeat[]>()
   for (const repeat of repeats) {
     const { repeatedBy, repeater, location, callers } = repeat.site
-    const { text: subject, [FULLER]: fuller } = repeat.group
     if (
       repeatedBy !== 'library' ||
-      sites.isIgnored({ subject, [FULLER]: fuller, location, callers })
+      sites.isIgnored({ ...subjectOf(repeat.group), location, callers })
     )
       continue
     const caller = `${repeater} ${location?.line} ${location?.file}`
@@ -42,8 +41,7 @@ export function* librarySightings(
       message: `${repeater} ${did(new Set(same.map((one) => one.group)).size, count)} for ${nameOf(request).replace(/^(A|The|Prerendering) /, (word) => word.toLowerCase())}`,
       key,
       package: repeater,
-      subject: group.text,
-      [FULLER]: group[FULLER],
+      ...subjectOf(group),
       count,
       location,
       callers: callers.length > 0 ? callers : undefined,

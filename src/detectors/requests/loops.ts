@@ -1,7 +1,6 @@
 // What `n-plus-one-query` and `n-plus-one-fetch` share.
 import type { CallGroup } from '../../model/call.js'
 import type { Location } from '../../model/finding.js'
-import { FULLER } from '../../model/fuller.js'
 import { nameOf, type RequestRecord } from '../../model/request.js'
 import type { Sighting } from '../../model/sighting.js'
 import type { Site } from '../../model/site.js'
@@ -9,6 +8,7 @@ import { shortStatement } from '../../sql/shorten.js'
 import { plural } from '../../text/format.js'
 import type { Sites } from '../rule.js'
 import { librarySightings, type Repeat } from './libraries.js'
+import { subjectOf } from './subject.js'
 
 const MAX_PARENT_LENGTH = 160
 
@@ -35,12 +35,12 @@ export function actorOf(request: RequestRecord, operation: string | undefined): 
 function detailsOf(request: RequestRecord, { parent, repeatedBy, repeater, loop }: Site): string[] {
   const details: string[] = []
   // The site may be remembered from a request with other rows.
-  const rows = parent && request.queries.find(({ text }) => text === parent.text)?.rows
-  if (parent && rows) {
+  const read = parent && request.queries.find(({ text }) => text === parent.text)
+  if (parent && read?.rows) {
     const place = parent.location ? `, ${parent.location.file}:${parent.location.line}` : ''
-    const text = shortStatement(parent.text, MAX_PARENT_LENGTH)
+    const text = shortStatement(read.abridged ?? read.text, MAX_PARENT_LENGTH)
     details.push(
-      `${parent.isLikely ? 'Likely once' : 'Once'} per row of: ${text} (${plural(rows, 'row')}${place})`,
+      `${parent.isLikely ? 'Likely once' : 'Once'} per row of: ${text} (${plural(read.rows, 'row')}${place})`,
     )
   }
   if (repeatedBy === 'component' && repeater && !loop)
@@ -87,8 +87,7 @@ export function* loopSightings(
     const did = `${actorOf(request, operation)} ${words.did} ${count} times`
     const common = {
       key,
-      subject: group.text,
-      [FULLER]: group[FULLER],
+      ...subjectOf(group),
       count,
       location,
       callers: callers.length > 0 ? callers : undefined,

@@ -9,7 +9,9 @@ export const nPlusOneQuery = defineRule({
   id: 'n-plus-one-query',
   on: 'request',
   severity: 'warn',
-  finds: 'One statement shape runs for `threshold` or more items on one database in one request.',
+  revision: 2,
+  finds:
+    'One loop runs a statement shape for `threshold` or more items on one database in one request. Calls that are written out, and the loops of a dependency, are only `info`.',
   why: 'Each query is a round trip. With ten rows and a local database nobody notices; in production the page slows with every row and holds connections meanwhile.',
   wrong: `const posts = await db.post.findMany()
 for (const post of posts) {
@@ -17,7 +19,7 @@ for (const post of posts) {
 }`,
   right: 'const posts = await db.post.findMany({ include: { author: true } })',
   silentOn:
-    'Keyset and offset pagination, chunked IN, ANY and multi-row VALUES, transaction and session statements, one statement sent to several databases, and loops inside `ignore()`.',
+    'Keyset and offset pagination, adjoining time windows, chunked IN, ANY, OR and multi-row VALUES, transaction and session statements, one statement sent to several databases, and loops inside `ignore()`.',
   defaults: { threshold: 5 },
   options: { threshold: numberIn(2, 1000) },
 

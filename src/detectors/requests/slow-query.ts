@@ -1,8 +1,8 @@
 import { numberIn } from '../../validation/checks.js'
-import { FULLER } from '../../model/fuller.js'
 import { nameOf } from '../../model/request.js'
 import { formatDuration } from '../../text/format.js'
 import { defineRule } from '../rule.js'
+import { subjectOf } from './subject.js'
 
 export const slowQuery = defineRule({
   id: 'slow-query',
@@ -22,8 +22,7 @@ export const slowQuery = defineRule({
       if (query.ignored || query.kind === 'control' || query.slowestMs < thresholdMs) continue
       yield {
         message: `${nameOf(request)} waited ${formatDuration(query.slowestMs)} for ${query.summary}`,
-        subject: query.text,
-        [FULLER]: query[FULLER],
+        ...subjectOf(query),
         callSite: query.callSite,
         fix: 'look at its plan (EXPLAIN ANALYZE in SQL) for a scan that an index would avoid, or a lock that it waits for.',
       }

@@ -44,7 +44,8 @@ function pathOf(frames: OwnPlace[], exactUpTo: number): string {
 
 /** Whether one and the same way through the code was taken again, and not another line each time. */
 function cameAgain({ chains, count, loop }: Cluster): boolean {
-  if (loop && count > chains.length) return true
+  // The first execution often has no stack. If more lack one, there are too many to be written out.
+  if (loop && count > chains.length + 1) return true
   const times = new Map<string, number>()
   return chains.some(({ frames }) => {
     const path = pathOf(frames, loop?.index ?? Infinity)

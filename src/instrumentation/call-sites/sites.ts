@@ -30,17 +30,23 @@ const lineOf = (frame: OwnPlace | undefined): string =>
 /** An execution that was not sampled goes with the sample before it. */
 function clustersOf(chains: SampleChain[], total: number): Cluster[] {
   const clusters = new Map<string, Cluster>()
+  const loops = chains.map(({ frames }) => loopIn(frames))
+  // The root of a recursion has not yet passed the loop that its other calls come from.
+  const strong = new Set(loops.flatMap((loop) => (loop && !loop.isWeak ? loop.key : [])))
   for (const [index, chain] of chains.entries()) {
     const { frames, sample, ownersFrom } = chain
     const count = (chains[index + 1]?.sample.nth ?? total + 1) - (index === 0 ? 1 : sample.nth)
-    const loop = loopIn(frames)
+    const loop = loops[index]
     const way = `${libraryAmong(chain.inside)} ${lineOf(frames[0])} ${functionOf(frames[ownersFrom - 1])}`
-    const key = loop && !loop.isWeak ? loop.key : `${sample.operation?.name} ${loop?.key ?? way}`
+    const key =
+      loop && strong.has(loop.key) ? loop.key : `${sample.operation?.name} ${loop?.key ?? way}`
     const cluster = clusters.get(key) ?? { chains: [], count: 0, loop }
     clusters.set(key, cluster)
     cluster.chains.push(chain)
     cluster.count += count
-    if (loop && loop.location.line < cluster.loop!.location.line) cluster.loop = loop
+    const isBetter =
+      loop && (cluster.loop!.isWeak || loop.location.line < cluster.loop!.location.line)
+    if (isBetter && (!loop.isWeak || !strong.has(loop.key))) cluster.loop = loop
   }
   return withRoots([...clusters.values()])
 }
@@ -177,7 +183,9 @@ export function* findSites(finding: SiteFinding): Steps<Site[]> {
   const { samples, sources } = yield* evidence.read()
   const chains: SampleChain[] = []
   for (const sample of samples) {
-    chains.push(yield* chainOfSample(sample, place))
+    const chain = yield* chainOfSample(sample, place)
+    if (chain.telling ?? chain.frames[0] ?? sample.operation ?? sample.libraryCall)
+      chains.push(chain)
     yield
   }
   const clusters = clustersOf(chains, group.count)

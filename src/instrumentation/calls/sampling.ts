@@ -78,6 +78,7 @@ export class GroupEvidence implements Evidence {
   private known: Known | undefined
   /** The sample that has yet to be compared with what is known. */
   private check: Sample | undefined
+  private hasCheckEnded = false
   private isConfirmed = false
 
   constructor(
@@ -98,6 +99,8 @@ export class GroupEvidence implements Evidence {
     const { group, memory, sampler } = this
     if (nth <= 2) return nth === 2 || this.wantsFirst
     this.compare()
+    // A call that is given a callback ends without the stack that was to be compared.
+    if (this.hasCheckEnded && this.check && this.known?.telling === 'result') this.forget()
     if (this.known && nth <= this.known.upTo) return false
     // Pages of one result, which no rule asks about.
     if (group.items.size < 2 && group.duplicates < 2) return false
@@ -120,6 +123,10 @@ export class GroupEvidence implements Evidence {
     this.probes.push({ sample, values: values.map(({ hash }) => hash) })
     if (this.known && nth === 2) this.check = sample
     return sample
+  }
+
+  ended(sample: Sample): void {
+    this.hasCheckEnded ||= sample === this.check
   }
 
   lookNextTime(): void {
@@ -162,7 +169,11 @@ export class GroupEvidence implements Evidence {
     if (!hash) return
     this.check = undefined
     this.isConfirmed = this.known!.stacks.has(hash)
-    if (!this.isConfirmed) this.known = undefined
+    if (!this.isConfirmed) this.forget()
+  }
+
+  private forget(): void {
+    this.check = this.known = undefined
   }
 }
 

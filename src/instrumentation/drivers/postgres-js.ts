@@ -6,6 +6,7 @@ import { whenAssigned } from '../patching/assignments.js'
 import { wrapMethod } from '../patching/modules.js'
 import { observers } from '../requests/observers.js'
 import { LiveCall, traced } from '../calls/live-call.js'
+import type { Fields } from '../calls/results.js'
 import type { LiveRequest } from '../requests/live-request.js'
 import { liveScope } from '../requests/scope.js'
 
@@ -108,6 +109,7 @@ const begin = guarded(PART, (source: Query) => {
   const { resolve, reject } = source
   source.resolve = (result) => {
     end((result as { count?: number } | undefined)?.count ?? 0, false)
+    query.returned(result, (result as { columns?: Fields } | undefined)?.columns)
     resolve.call(source, result)
   }
   source.reject = (error) => {

@@ -19,7 +19,7 @@ export function loopsOf(runs: Run[], entries: JournalEntry[]): CronSummary['loop
     .flatMap(({ findings }) => findings)
     .filter(({ rule, writtenOut }) => rule.startsWith('n-plus-one') && !writtenOut)
   const successors = successorsAmong(found)
-  const loops = new Map<string | undefined, CronSummary['loops'][number]>()
+  const loops = new Map<string, CronSummary['loops'][number]>()
   for (const { id, rule, subject, count, location, loop } of found) {
     if (!successors.has(id)) loops.set(id, { id, rule, subject, count, location, loop })
   }

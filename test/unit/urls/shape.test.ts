@@ -123,8 +123,13 @@ describe('a baseline entry from before a part was hidden', () => {
     ['select coalesce(a, "x") from t where b = ?', 'select coalesce(a, ?) from t where b = ?'],
     [`db.prepare("SELECT'x',1").get`, `db.prepare("SELECT'•••',•••").get`],
   ])('%s covers %s, and is rewritten by an update', (earlier, subject) => {
-    expect(compare(baseline(earlier), current(subject))).toMatchObject({ findings: [], gone: 0 })
-    expect(accept(current(subject), baseline(earlier)).findings).toEqual(baseline(subject).findings)
+    expect(compare('report', baseline(earlier), current(subject))).toMatchObject({
+      findings: [],
+      gone: 0,
+    })
+    expect(accept('report', current(subject), baseline(earlier)).findings).toEqual(
+      baseline(subject).findings,
+    )
   })
 
   test.each([
@@ -135,6 +140,6 @@ describe('a baseline entry from before a part was hidden', () => {
     ['select a from t where b = c', 'select a from t where b = ?'],
     [`db.prepare("SELECT'x'").all`, `db.prepare("SELECT'•••'").get`],
   ])('%s does not cover %s', (earlier, subject) => {
-    expect(compare(baseline(earlier), current(subject)).findings).toHaveLength(1)
+    expect(compare('report', baseline(earlier), current(subject)).findings).toHaveLength(1)
   })
 })

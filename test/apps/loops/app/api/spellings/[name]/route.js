@@ -1,0 +1,6 @@
+import { runSpelling } from '../../../../lib/spellings'
+
+export async function GET(_request, { params }) {
+  await runSpelling((await params).name)
+  return new Response('ok')
+}
