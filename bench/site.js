@@ -12,8 +12,10 @@ import { buildSites, BULK_EDIT, seed, tour } from './lib/site.js'
 const TOURS = 5
 const BOOTS = 9
 const BATCHES = { warmUp: 8, measured: 20 }
-const MIN_FINDINGS = 12
-const HOOK = { file: 'collections/articles.js', text: 'payload.count' }
+/** The hook on three routes, and the three statements of each note. */
+const WARNINGS = 6
+const OWN_CALL = /payload\.(count|findByID)/
+const HOOK = 'collections/articles.js'
 
 const database = await startPostgres()
 const receiver = await startReceiver()
@@ -46,12 +48,14 @@ function checkFindings(server, { source }) {
     .stdout()
     .split('\n')
     .flatMap((line) => (line.startsWith('{"level"') ? JSON.parse(line) : []))
-  const lines = readFileSync(join(source, HOOK.file), 'utf8').split('\n')
-  const isInHook = ({ location }) =>
-    location?.file === HOOK.file && lines[location.line - 1].includes(HOOK.text)
-  if (findings.length < MIN_FINDINGS || !findings.some(isInHook) || findings.some((f) => f.notice))
+  const lineOf = ({ file, line }) => readFileSync(join(source, file), 'utf8').split('\n')[line - 1]
+  const loops = findings.filter(({ rule }) => rule === 'n-plus-one-query')
+  const warnings = loops.filter(({ severity }) => severity === 'warn')
+  const isEditable = ({ location }) => location && OWN_CALL.test(lineOf(location))
+  const isRight = warnings.length === WARNINGS && warnings.every(isEditable)
+  if (!isRight || !loops.some((f) => f.package === 'payload') || findings.some((f) => f.notice))
     throw new Error(`The agent's findings are not the expected ones:\n${server.output()}`)
-  if (!receiver.text().includes(HOOK.file)) throw new Error('The finding was not exported.')
+  if (!receiver.text().includes(HOOK)) throw new Error('The finding was not exported.')
   receiver.posts.length = 0
 }
 

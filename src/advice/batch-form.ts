@@ -9,6 +9,8 @@ export interface BatchForm {
   becomes: number | undefined
   /** The parent query may take it over, so that not even that one is left. */
   joinsParent?: boolean
+  /** Another way, which `becomes` does not speak of. */
+  otherwise?: string
 }
 
 export interface Repeat {

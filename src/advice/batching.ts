@@ -20,14 +20,16 @@ export function batchingAdvice(call: CallGroup, site: Site): string {
   const { count, parent, repeatedBy, orm } = site
   // A resolver's parent would load it for every query, also those that never ask for the field.
   const mayJoin = Boolean(parent) && !['resolver', 'client', 'callback'].includes(repeatedBy)
-  const { how, becomes, joinsParent } = batchFormOf({ call, site, mayJoin })
+  const { how, becomes, joinsParent, otherwise } = batchFormOf({ call, site, mayJoin })
   // An ORM's write reads too.
   const writes = /^(create|update|upsert|delete)/.test(orm?.method ?? '')
   const advice = placed(site, call.operation === 'SELECT' && !writes, how)
   if (becomes === undefined) return advice
-  return parent && joinsParent
-    ? `${advice} ${count + parent.count} queries become ${parent.count + becomes} or fewer.`
-    : `${advice} ${count} queries become ${becomes}.`
+  const saving =
+    parent && joinsParent
+      ? `${count + parent.count} queries become ${parent.count + becomes} or fewer.`
+      : `${count} queries become ${becomes}.`
+  return [advice, saving, otherwise].filter(Boolean).join(' ')
 }
 
 /** The same for one HTTP call per item. */

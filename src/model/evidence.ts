@@ -45,6 +45,10 @@ export interface Source extends Omit<Parent, 'location' | 'isLikely'> {
 export interface Samples {
   samples: Sample[]
   sources: Source[]
+  /** Those of all the request's statements. */
+  tables: string[]
+  /** Executions went without a stack because they were mistaken for those of a known loop. */
+  isThin?: boolean
 }
 
 export interface Evidence {

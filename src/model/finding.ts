@@ -34,6 +34,8 @@ export interface Finding {
   loop?: Location
   /** The app's frames and components, from `location` outward. */
   callers?: Caller[]
+  /** The component that is rendered once per row. */
+  component?: string
   /** Such as `trpc post.byId`, `action saveDraft` or `graphql Post.author`. */
   operation?: string
   /** Set when the loop and its call both lie in this dependency. */

@@ -73,4 +73,6 @@ export interface Site {
   packages: string[]
   orm?: OrmCall
   parent?: Parent
+  /** Too few stacks were taken to tell what repeats it. The route's next requests get more. */
+  isUnsure?: boolean
 }

@@ -26,6 +26,7 @@ const OPTIONAL: { [Field in keyof Finding]?: Test } = {
   location: isPlace,
   loop: isPlace,
   callers: isListOf(isPlace),
+  component: isText,
   operation: isText,
   package: isText,
   writtenOut: (value) => value === true,

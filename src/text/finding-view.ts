@@ -38,12 +38,14 @@ export interface FindingView {
 export function groupsOf(findings: Finding[]): Group[] {
   const groups = new Map<unknown, Group>()
   for (const finding of findings) {
-    const { rule, route, loop, count } = finding
+    const { rule, route, loop, component, callers, count } = finding
+    // Production knows a component's loop only by the component.
+    const place = loop
+      ? [loop.file, loop.line, loop.column]
+      : component && [callers?.at(-1)?.file, component]
     // What has no count has no total, and only its own message says what it cost.
-    const isJoinable = loop && count !== undefined && !finding.package
-    const key = isJoinable
-      ? JSON.stringify([rule, route, loop.file, loop.line, loop.column])
-      : groups.size
+    const isJoinable = place && count !== undefined && !finding.package
+    const key = isJoinable ? JSON.stringify([rule, route, place]) : groups.size
     const group = groups.get(key)
     if (group) group.push(finding)
     else groups.set(key, [finding])
@@ -88,6 +90,22 @@ function statementsOf(group: Group, listed: Finding[]): ListedStatement[] {
   })
 }
 
+/** What one statement shows for certain need not be guessed from another. */
+function detailsOf(listed: Finding[]): string[] {
+  const all = [...new Set(listed.flatMap(({ details = [] }) => details))]
+  const said = new Set(all.map((detail) => `Likely ${detail}`.toLowerCase()))
+  return all.filter((detail) => !said.has(detail.toLowerCase()))
+}
+
+/** Where to batch is said once, and then how for each statement. */
+function fixesOf(listed: Finding[]): string[] {
+  const fixes = [...new Set(listed.map(({ fix }) => fix))]
+  const where = /^.*?\. Then /.exec(fixes[0] ?? '')?.[0]
+  return fixes.map((fix, index) =>
+    index > 0 && where && fix.startsWith(where) ? fix.slice(where.length) : fix,
+  )
+}
+
 export function viewOf(group: Group): FindingView {
   const [first] = group
   const { id, message } = first
@@ -101,12 +119,14 @@ export function viewOf(group: Group): FindingView {
     unlisted: group.length - listed.length,
     place: placeOf(first),
     showsCode: true,
-    details: [...new Set(listed.flatMap(({ details = [] }) => details))],
-    fixes: [...new Set(listed.map(({ fix }) => fix))],
+    details: detailsOf(listed),
+    fixes: fixesOf(listed),
     occurrences: group.reduce((most, { occurrences }) => Math.max(most, occurrences), 1),
   }
-  if (group.length > 1)
-    return { ...view, title: titleOf(group), statements: statementsOf(group, listed) }
+  if (group.length > 1) {
+    const place = first.loop ?? first.callers?.at(-1) ?? first.location
+    return { ...view, place, title: titleOf(group), statements: statementsOf(group, listed) }
+  }
   if (first.package) return { ...view, id, showsCode: false, details: [] }
   const isInTitle = subject !== undefined && message.includes(subject)
   return { ...view, id, subject: isInTitle ? undefined : subject, path: describePath(first) }

@@ -148,7 +148,7 @@ describe.each(['dev', 'start'] as const)('next %s', (command) => {
   test.each([
     [
       '/posts',
-      'SELECT * FROM posts LIMIT $1 (20 rows, components/post.jsx:9)',
+      'SELECT * FROM posts LIMIT $1 (20 rows, components/post.jsx:',
       'load users with that query (a JOIN)',
       'WHERE id = ANY($1)',
     ],

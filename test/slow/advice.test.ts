@@ -55,7 +55,9 @@ async function expectSaving(
     expect(fix).toMatch(says)
     if (never) expect(fix).not.toMatch(never)
     const [, from, to] = /(\d+) queries become (\d+)/.exec(fix)!
-    expect(before.queries - after.queries).toBeGreaterThanOrEqual(Number(from) - Number(to))
+    // A second way makes a promise of its own.
+    const left = says.exec(fix)?.groups?.left ?? to
+    expect(before.queries - after.queries).toBeGreaterThanOrEqual(Number(from) - Number(left))
   }
   expect(JSON.stringify(before.loops)).not.toContain('example.com')
 }
@@ -106,9 +108,9 @@ describe('with an ORM or a driver', () => {
     ['knex select', 8, 1, /whereIn/],
     ['knex upsert', 8, 1, /array in `.insert\(\)`.*`.merge\(\)`/],
     ['knex raw', 8, 1, /WHERE/, /whereIn/],
-    ['operation tRPC', 8, 1, /in the browser.*orders\.countFor.*one procedure take all ids/],
+    ['operation tRPC', 8, 1, /groupBy\(\{ by: \['customerId'\] \}\)/],
     ['operation DataLoader', 9, 2, /Customer\.orders.*DataLoader/, /include/],
-    ['operation fluent', 9, 3, /batches into 2 queries/],
+    ['operation fluent', 9, 3, /batches into (?<left>2) queries/],
     ['driver pg', 8, 1, /ANY/],
     ['driver postgres.js', 8, 1, /ANY/],
   ]

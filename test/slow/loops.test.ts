@@ -42,9 +42,13 @@ afterAll(async () => {
 })
 
 const at = (file: string, text: string) => ({ file, line: app.lineOf(file, text) })
-const args = process.env.BUNDLER === 'webpack' ? ['--webpack'] : []
 
-describe.each(['dev', 'start'] as const)('next %s', (command) => {
+describe.each([
+  ['dev', '--turbopack'],
+  ['start', '--turbopack'],
+  ['start', '--webpack'],
+] as const)('next %s %s', (command, bundler) => {
+  const args = [bundler]
   let server: Server
   let journal: string
   let built = ''
@@ -60,7 +64,7 @@ describe.each(['dev', 'start'] as const)('next %s', (command) => {
   }
 
   beforeAll(async () => {
-    journal = join(app.dir, `.journal-${command}`)
+    journal = join(app.dir, `.journal-${command}${bundler}`)
     if (command === 'start') built = (await app.build({ env, args })).output
     server = await app[command]({
       env: { ...env, NEXT_CHECKUP_DIR: journal },
@@ -217,12 +221,14 @@ describe.each(['dev', 'start'] as const)('next %s', (command) => {
     },
   )
 
-  test('a tRPC batch is a loop in the client', async () => {
+  function batch(procedure: string) {
     const ids = [101, 102, 103, 104, 105, 106, 107, 108]
     const input = encodeURIComponent(JSON.stringify({ ...ids }))
-    const { findings } = await visit(
-      `/api/trpc/${ids.map(() => 'books.countBy')}?batch=1&input=${input}`,
-    )
+    return visit(`/api/trpc/${ids.map(() => procedure)}?batch=1&input=${input}`)
+  }
+
+  test('a tRPC batch is a loop in the client', async () => {
+    const { findings } = await batch('books.countBy')
     expect(findings).toMatchObject([
       {
         severity: 'warn',
@@ -234,6 +240,23 @@ describe.each(['dev', 'start'] as const)('next %s', (command) => {
     expect(findings[0].message).toContain('GET /api/trpc/[trpc] (trpc books.countBy)')
     expect(findings[0].fix).toMatch(/client|browser/)
     expect(findings[0].fix).toContain("groupBy({ by: ['authorId']")
+  })
+
+  test('procedures that take turns with one statement keep their own lines', async () => {
+    const file = 'app/api/trpc/[trpc]/route.js'
+    await batch('books.countBy')
+    // This one may be taken for the known loop until its calls are over, and then says nothing.
+    expect((await batch('books.tally')).findings.filter((one) => one.writtenOut)).toEqual([])
+    for (let turn = 0; turn < 8; turn++) {
+      for (const [name, line] of [
+        ['books.countBy', '// count-by'],
+        ['books.tally', '// tally'],
+      ] as const) {
+        expect((await batch(name)).findings).toMatchObject([
+          { severity: 'warn', operation: `trpc ${name}`, location: at(file, line) },
+        ])
+      }
+    }
   })
 
   test("a resolver per row is the app's, and gets a DataLoader", async () => {

@@ -12,6 +12,7 @@ test('the demo shows all four pillars, and stops cleanly', async () => {
   expect(code, output).toBe(0)
   for (const rule of ['n-plus-one-query', 'duplicate-singleton', 'cold-start', 'cron-budget'])
     expect(output).toContain(`⚠ ${rule}`)
+  expect(output).toMatch(/\.map\(.*\n\n +Through \w+ \(components\/.* \(lib\//)
   expect(output).toMatch(/\/orders +21 → 1/)
 }, 420_000)
 

@@ -79,19 +79,21 @@ describe.each([
   })
 
   test('a resolver gets its line, and Prisma still merges findUnique', async () => {
-    const { lines } = await visit('/graphql?query={rows{first{name}}}')
+    const { lines, findings } = await visit('/graphql?query={rows{first{name}}}')
     expect(lines).toEqual([lineOf('app/graphql/route.js', 'resolver')])
     const { text, selects } = await visit('/graphql?query={rows{unique{name}}}')
     expect(JSON.parse(text).data.rows.map((row: any) => row.unique.name)).toEqual(NAMES)
     expect(selects).toBe(1)
-    await server.printed('The resolver runs in graphql Row.unique')
+    expect(findings).toMatchObject([{ operation: 'graphql Row.first' }])
   })
 
   test('a batched procedure gets its line', async () => {
     const input = JSON.stringify({ ...NAMES.map((_, index) => index + 1) })
-    const { lines } = await visit(`/trpc/${NAMES.map(() => 'user')}?batch=1&input=${input}`)
+    const { lines, findings } = await visit(
+      `/trpc/${NAMES.map(() => 'user')}?batch=1&input=${input}`,
+    )
     expect(lines).toEqual([lineOf('app/trpc/[trpc]/route.js', 'procedure')])
-    await server.printed('The procedure runs in trpc user')
+    expect(findings).toMatchObject([{ operation: 'trpc user' }])
   })
 
   test('actions and cached functions keep their closures, and get their lines', async () => {
@@ -103,7 +105,7 @@ describe.each([
     const called = await visit('/', { method: 'POST', headers, body: '[]' })
     expect(called.text).toContain('User 6')
     expect(called.lines).toEqual([lineOf('app/actions.js', 'exported')])
-    await server.printed('The exported action runs in action loadAll')
+    expect(called.findings).toContainEqual(expect.objectContaining({ operation: 'action loadAll' }))
 
     const body = new FormData()
     for (const [, name, value = ''] of inline!.matchAll(/name="(.*?)"(?: value="(.*?)")?/g)) {
@@ -112,7 +114,8 @@ describe.each([
     const posted = await visit('/', { method: 'POST', body })
     expect(posted.status).toBe(200)
     expect(posted.lines).toEqual([lineOf('app/page.js', 'inline')])
-    await server.printed(/inline action runs in action without a name[^]*page runs in nothing/)
-    expect(server.output()).not.toContain('The page runs in action')
+    expect(posted.findings).toContainEqual(
+      expect.objectContaining({ operation: 'action loadInline' }),
+    )
   })
 })

@@ -48,21 +48,18 @@ function read({ call, site, mayJoin }: Repeat, orm: OrmCall): BatchForm {
     sentences.push(`Let it select ${relations.map((name) => `\`${name}\``).join(' and ')} too.`)
   }
   if (orm.method?.endsWith('OrThrow')) sentences.push('It does not throw for a missing row.')
-  if (site.repeatedBy === 'resolver' && field) sentences.push(...selfBatching(site.operation, orm))
-  return { how: sentences.join(' '), becomes: 1, joinsParent: mayJoin }
+  const otherwise =
+    site.repeatedBy === 'resolver' && field ? selfBatching(site.operation, orm) : undefined
+  return { how: sentences.join(' '), becomes: 1, joinsParent: mayJoin, otherwise }
 }
 
 /** Prisma joins the `findUnique` calls of one tick, so a resolver can do without a DataLoader. */
-function selfBatching(operation: string | undefined, orm: OrmCall): string[] {
+function selfBatching(operation: string | undefined, orm: OrmCall): string | undefined {
   if (orm.method?.startsWith('findFirst'))
-    return [
-      `Or, if ${keyOf(orm).named} is unique, use \`findUnique\`, which Prisma batches itself.`,
-    ]
+    return `Or, if ${keyOf(orm).named} is unique, use \`findUnique\`, which Prisma batches itself.`
   const [, type, field] = /^graphql (\w+)\.(\w+)$/.exec(operation ?? '') ?? []
-  if (orm.method !== 'findMany' || !type || type === 'Query') return []
-  return [
-    `Or, if the Prisma schema has that relation, return \`${lowerFirst(type)}.findUnique(…).${field}()\`, which Prisma batches into 2 queries.`,
-  ]
+  if (orm.method !== 'findMany' || !type || type === 'Query') return undefined
+  return `Or, if the Prisma schema has that relation, return \`${lowerFirst(type)}.findUnique(…).${field}()\`, which Prisma batches into 2 queries.`
 }
 
 function aggregate({ mayJoin }: Repeat, orm: OrmCall, method: string): string {

@@ -2,7 +2,7 @@
 import type { Node } from 'oxc-parser'
 import { bindingOf, isReference, namesIn } from '../syntax/bindings.js'
 import { ancestorsOf, contains, findAll, isFunction, isLoop } from '../syntax/walk.js'
-import { lastName, rootOf, unwrapped, walk } from '../syntax/walk.js'
+import { lastName, rootOf, unwrapped, walk, wrapped } from '../syntax/walk.js'
 import { loopAt, type Loop } from './kinds.js'
 import { wordsOf } from './names.js'
 
@@ -90,7 +90,18 @@ function giverOf(call: Node, loop: Loop): 'item' | 'caller' | undefined {
     return binding.declaration.type === 'VariableDeclarator' && isFunction(binding.declaration.init)
       ? undefined
       : 'item'
-  return binding.isParameter ? (isIndexed ? 'item' : 'caller') : undefined
+  if (!binding.isParameter) return undefined
+  if (isIndexed) return 'item'
+  // Whoever calls a function that a factory has returned is not the one who gave it its work.
+  const isMade = [...ancestorsOf(loop.node)].some(
+    (above) => isFunction(above) && !contains(above, binding.id) && isReturned(above),
+  )
+  return isMade ? undefined : 'caller'
+}
+
+function isReturned(node: Node): boolean {
+  const { parent } = wrapped(node)
+  return parent?.type === 'ReturnStatement' || parent?.type === 'ArrowFunctionExpression'
 }
 
 /** `call` is a call, a tagged template or an element. */

@@ -78,7 +78,9 @@ export function* loopSightings(
   words: LoopWords,
 ): Generator<Sighting> {
   const repeats = perItem(groups, threshold).flatMap((group) =>
-    sites.of(group).flatMap((site) => (runsPerItem(site, threshold) ? { group, site } : [])),
+    sites
+      .of(group)
+      .flatMap((site) => (runsPerItem(site, threshold) && !site.isUnsure ? { group, site } : [])),
   )
   const loops = firstCalls(repeats)
   for (const { group, site } of repeats) {
@@ -104,6 +106,7 @@ export function* loopSightings(
       : {
           ...common,
           loop: loops.get(key),
+          component: repeatedBy === 'component' ? site.repeater : undefined,
           message: `${did} (${words.cost(site)})`,
           details: detailsOf(request, site),
           fix: words.fix(group, site),

@@ -44,9 +44,9 @@ function pathOf(frames: OwnPlace[], exactUpTo: number): string {
 
 /** Whether one and the same way through the code was taken again, and not another line each time. */
 function cameAgain({ chains, count, loop }: Cluster): boolean {
-  // The first execution often has no stack. If more lack one, there are too many to be written out.
-  if (loop && count > chains.length + 1) return true
   const times = new Map<string, number>()
+  // The first execution often has no stack. Any others that lack one are taken for further turns.
+  const unseen = loop ? Math.max(0, count - chains.length - 1) : 0
   return chains.some(({ frames }) => {
     const path = pathOf(frames, loop?.index ?? Infinity)
     times.set(path, (times.get(path) ?? 0) + 1)
@@ -55,7 +55,8 @@ function cameAgain({ chains, count, loop }: Cluster): boolean {
       (product, { setting }) => product * (setting?.mark?.listed ?? 1),
       1,
     )
-    return times.get(path)! > (loop && !loop.isWeak && listed >= count ? listed : loop ? 1 : listed)
+    const isListed = !loop || (!loop.isWeak && listed >= count)
+    return times.get(path)! + unseen > (isListed ? listed : 1)
   })
 }
 

@@ -10,7 +10,9 @@ const CLIENT =
 
 /** Of the packages between a driver and the app's line, the one that may loop on its own. */
 export function libraryAmong(packages: string[]): string | undefined {
-  return packages.findLast((name) => !FRAMEWORK.test(name) && !CLIENT.test(name))
+  const library = packages.findLast((name) => !FRAMEWORK.test(name) && !CLIENT.test(name))
+  // Which of Payload's parts a stack still shows is chance, and they are released as one.
+  return library?.startsWith('@payloadcms/') ? 'payload' : library
 }
 
 /** Whether the packages that called the app's function may have done so once per item. */

@@ -16,6 +16,8 @@ function refersTo(column: string | undefined, table: string | undefined): boolea
 export interface Looped {
   table?: string
   varyingColumn?: string
+  /** Those of the whole request. */
+  tables: string[]
 }
 
 /** Whether the names speak for the match (1), against it (-1), or say nothing. */
@@ -23,7 +25,8 @@ function affinity({ column, table }: Source, loop: Looped): number {
   const [from, to] = [plain(column), plain(loop.varyingColumn)]
   if (from === 'id' && to === 'id') return table === loop.table ? 1 : -1
   if (from === 'id' && refersTo(loop.varyingColumn, table)) return 1
-  return (from !== '' && from === to) || refersTo(column, loop.table) ? 1 : 0
+  if ((from !== '' && from === to) || refersTo(column, loop.table)) return 1
+  return to === 'id' && loop.tables.some((other) => refersTo(column, other)) ? -1 : 0
 }
 
 /** `undefined` where none fits, or two fit equally well. */

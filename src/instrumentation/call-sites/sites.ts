@@ -1,8 +1,9 @@
 // Splits the executions of one call group by what made them.
 import type { App } from '../../model/app.js'
 import type { CallGroup } from '../../model/call.js'
-import type { Evidence, Source } from '../../model/evidence.js'
-import { topOf } from '../../model/finding.js'
+import type { Evidence, Samples } from '../../model/evidence.js'
+import { topOf, type Location } from '../../model/finding.js'
+import { innermost, pointOf } from '../../model/outline.js'
 import type { Site } from '../../model/site.js'
 import type { Steps } from '../../model/steps.js'
 import { fileOfRoute } from '../next/manifest.js'
@@ -88,7 +89,23 @@ function figuresOf(group: CallGroup, { chains, count }: Cluster) {
   }
 }
 
-function* siteOf(finding: SiteFinding, cluster: Cluster, sources: Source[]): Steps<Site> {
+/** In the loop's own function if it can, or else the outermost frame that is not the loop's too. */
+function lineOfRead(read: SampleChain, frames: OwnPlace[], loop: Location | undefined) {
+  const reading = read.frames.slice(0, read.ownersFrom)
+  const lines = new Set(frames.map(lineOf))
+  const holdsLoop = ({ location, setting }: OwnPlace): boolean =>
+    location.file === loop?.file &&
+    Boolean(setting?.within && innermost([setting.within], pointOf(loop)))
+  return (
+    reading.find(holdsLoop) ?? reading.findLast((frame) => !lines.has(lineOf(frame))) ?? reading[0]
+  )
+}
+
+function* siteOf(
+  finding: SiteFinding,
+  cluster: Cluster,
+  { sources, tables }: Samples,
+): Steps<Site> {
   const { app, place, group, route, evidence } = finding
   const { chains, count } = cluster
   // The first turn shows callers that later turns have lost, and the second is surely a turn.
@@ -103,7 +120,7 @@ function* siteOf(finding: SiteFinding, cluster: Cluster, sources: Source[]): Ste
     chains.map((one) => one.sample),
     count,
     sources,
-    group,
+    { table: group.table, varyingColumn: group.varyingColumn, tables },
   )
   const read = source?.sample && (yield* chainOfSample(source.sample, place))
   const repeatedBy = causeOf(cluster, {
@@ -118,13 +135,7 @@ function* siteOf(finding: SiteFinding, cluster: Cluster, sources: Source[]): Ste
   const library = libraryAmong(chain.inside) ?? chain.libraryCall?.orm?.library
   const repeater =
     repeatedBy === 'library' ? library : repeatedBy === 'component' ? componentOf(chain) : undefined
-  // Of the read's frames, the outermost one that is not the loop's too.
-  const lines = new Set(frames.map(lineOf))
-  const reading = read?.frames.slice(0, read.ownersFrom) ?? []
-  const readAt =
-    reading.findLast((frame) => !lines.has(lineOf(frame))) ??
-    reading.find(({ location }) => location.file === loop?.location.file) ??
-    reading[0]
+  const readAt = read && lineOfRead(read, frames, loop?.location)
   const callers = callersOf(frames, loop && loopIn(frames))
   const entry =
     repeatedBy === 'library' && !frames[0]
@@ -180,7 +191,8 @@ export function* findSites(finding: SiteFinding): Steps<Site[]> {
   ]
   if (recalled && group.count <= known.upTo) return recalled
 
-  const { samples, sources } = yield* evidence.read()
+  const seen = yield* evidence.read()
+  const { samples, isThin } = seen
   const chains: SampleChain[] = []
   for (const sample of samples) {
     const chain = yield* chainOfSample(sample, place)
@@ -191,7 +203,7 @@ export function* findSites(finding: SiteFinding): Steps<Site[]> {
   const clusters = clustersOf(chains, group.count)
   const found: { site: Site; cluster: Cluster }[] = []
   for (const cluster of clusters)
-    found.push({ site: yield* siteOf(finding, cluster, sources), cluster })
+    found.push({ site: yield* siteOf(finding, cluster, seen), cluster })
   const isLone = ({ site }: { site: Site }): boolean => site.repeatedBy === 'lines'
   // A known loop that has only grown was sampled too thinly to be judged anew.
   const sites =
@@ -199,7 +211,7 @@ export function* findSites(finding: SiteFinding): Steps<Site[]> {
       ? recalled
       : [
           ...found.filter((one) => !isLone(one)).map(({ site }) => site),
-          ...pooled(group, found.filter(isLone)),
+          ...pooled(group, found.filter(isLone)).map((site) => ({ ...site, isUnsure: isThin })),
         ]
   evidence.learn?.(sites, chains.find(({ sample }) => sample.nth === 2)?.telling)
   return sites

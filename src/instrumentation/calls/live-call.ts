@@ -89,7 +89,7 @@ export class LiveCall {
   }
 
   private sampleIfWanted(): void {
-    if (this.sample || !this.evidence?.wants(this.nth)) return
+    if (this.sample || !this.evidence?.wants(this.nth, this.ended)) return
     const sample = (this.sample = takeSample(this.evidence, this, this.execution!, this.scope))
     if (!sample) return
     sample.action = this.action
@@ -171,7 +171,7 @@ export class LiveCall {
 
     const kind: StackKind = this.ended ? 'result' : 'call'
     const only = sample && this.evidence!.onlyStack(sample)
-    if (only === 'call' ? kind !== only : only && kind === 'call') return
+    if (only && (kind === 'call' ? only !== 'call' : sample.stacks.call)) return
     const stack = (!this.ended && caller) || captureStack()
     if (sample) sample.stacks[kind] ??= [stack]
     callSite?.splice(this.ended ? Math.min(callSite.length, 1) : 0, 0, stack)

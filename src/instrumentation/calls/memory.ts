@@ -14,16 +14,24 @@ export interface ShapeMemory {
   isSplit: boolean
   /** The last look found the read that feeds the loop, but not its line. */
   lacksParent?: boolean
+  /** The next requests to look at in full, since a cause that is not known has slipped by. */
+  owedLooks: number
   known?: Known
 }
 
-export interface Known {
+export interface KnownSite {
   site: Site
   /** The most executions that were seen to have this one cause. */
   upTo: number
-  /** The stack to compare, and the hashes that it has had. */
+}
+
+export interface Known {
+  /** The stack to compare. */
   telling: StackKind
-  stacks: Set<number>
+  /** By that stack's hash. A route may have several causes, and a cause's stack several forms. */
+  sites: Map<number, KnownSite>
+  /** The most of any of them. */
+  upTo: number
 }
 
 const routes = new Map<string, Map<string, ShapeMemory>>()
@@ -36,7 +44,7 @@ export function memoryOf(route: string, shape: string): ShapeMemory {
     routes.clear()
     size = 1
   }
-  memory = { requests: 0, unasked: 0, isSplit: false }
+  memory = { requests: 0, unasked: 0, isSplit: false, owedLooks: 0 }
   routes.set(route, (routes.get(route) ?? new Map<string, ShapeMemory>()).set(shape, memory))
   return memory
 }

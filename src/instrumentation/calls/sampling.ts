@@ -6,7 +6,7 @@ import type { Steps } from '../../model/steps.js'
 import { Hash } from '../../text/hash.js'
 import { framesOf } from '../call-sites/frames.js'
 import type { Execution, LiveGroup } from './group.js'
-import { memoryOf, type Known, type ShapeMemory } from './memory.js'
+import { memoryOf, type Known, type KnownSite, type ShapeMemory } from './memory.js'
 import { Results, type Probe } from './results.js'
 
 /** A first execution may turn out to be a loop's. It gets a stack in this many of a route's requests. */
@@ -79,7 +79,9 @@ export class GroupEvidence implements Evidence {
   /** The sample that has yet to be compared with what is known. */
   private check: Sample | undefined
   private hasCheckEnded = false
-  private isConfirmed = false
+  private confirmed: KnownSite | undefined
+  /** How often an execution was taken for a known loop's before that was confirmed. */
+  private trusted = 0
 
   constructor(
     private readonly sampler: Sampler,
@@ -87,7 +89,8 @@ export class GroupEvidence implements Evidence {
     route: Route | undefined,
   ) {
     const memory = (this.memory = memoryOf(route?.pattern ?? '', group.first.statement.shape.key))
-    const isThorough = forgets || ++memory.requests % LOOK_AGAIN === 0
+    const isThorough = forgets || ++memory.requests % LOOK_AGAIN === 0 || memory.owedLooks > 0
+    if (memory.owedLooks > 0) memory.owedLooks--
     this.entry = route?.entry
     this.known = isThorough ? undefined : memory.known
     this.wantsFirst =
@@ -95,13 +98,17 @@ export class GroupEvidence implements Evidence {
   }
 
   /** Whether the `nth` execution is to be sampled. It is asked again when that has ended. */
-  wants(nth: number): boolean {
+  wants(nth: number, hasEnded: boolean): boolean {
     const { group, memory, sampler } = this
     if (nth <= 2) return nth === 2 || this.wantsFirst
     this.compare()
-    // A call that is given a callback ends without the stack that was to be compared.
-    if (this.hasCheckEnded && this.check && this.known?.telling === 'result') this.forget()
-    if (this.known && nth <= this.known.upTo) return false
+    // Of calls that run side by side, the first to end is compared.
+    if (this.check && hasEnded && this.known?.telling === 'result') return true
+    if (this.check && !this.mayGetStack(this.check)) this.forget()
+    if (this.known && nth <= (this.confirmed ?? this.known).upTo) {
+      if (!this.confirmed) this.trusted++
+      return false
+    }
     // Pages of one result, which no rule asks about.
     if (group.items.size < 2 && group.duplicates < 2) return false
     if (sampler.taken < EVERY_REPEAT_UP_TO && (forgets || memory.unasked <= FIRST_LOOKS))
@@ -121,7 +128,7 @@ export class GroupEvidence implements Evidence {
     const values = [...statement.items(parameters), ...(statement.range?.(parameters).bounds ?? [])]
     this.sampler.taken++
     this.probes.push({ sample, values: values.map(({ hash }) => hash) })
-    if (this.known && nth === 2) this.check = sample
+    if (this.known && (nth === 2 || (this.check && nth <= this.known.upTo))) this.check = sample
     return sample
   }
 
@@ -133,20 +140,23 @@ export class GroupEvidence implements Evidence {
     this.memory.requests = 0
   }
 
-  recall(): Known | undefined {
+  recall(): KnownSite | undefined {
     this.compare()
     this.memory.unasked = 0
-    return this.isConfirmed ? this.known : undefined
+    return this.confirmed
   }
 
   *read(): Steps<Samples> {
     const probes = this.probes.toSorted((a, b) => a.sample.nth - b.sample.nth)
     const sources = yield* this.sampler.results.sourcesOf(probes, this)
-    return { samples: probes.map(({ sample }) => sample), sources }
+    const groups = [...this.sampler.groups.keys()]
+    const tables = groups.flatMap(({ first }) => first.statement.shape.table ?? [])
+    return { samples: probes.map(({ sample }) => sample), sources, tables, isThin: this.isThin() }
   }
 
   learn(sites: Site[], telling: StackKind | undefined): void {
     const { memory, group } = this
+    if (this.isThin()) return void (memory.owedLooks = FIRST_LOOKS)
     const second = this.probes.find(({ sample }) => sample.nth === 2)?.sample
     const hash = second && telling && hashOf(second, telling)
     const [site] = sites
@@ -156,27 +166,32 @@ export class GroupEvidence implements Evidence {
     // Once more, if that may bring the line of the parent.
     memory.lacksParent = Boolean(site?.parent && !site.parent.location) && !memory.lacksParent
     if (forgets || memory.lacksParent || memory.isSplit || !site || !telling || !hash) return
-    // The stack of one loop has a few forms, which depend on what resumed its caller.
-    const isSame = before?.telling === telling && placeOf(before.site) === placeOf(site)
-    const stacks =
-      isSame && before.stacks.size < MAX_KNOWN_STACKS ? before.stacks : new Set<number>()
-    const upTo = Math.max(group.count, isSame ? before.upTo : 0)
-    memory.known = { site, telling, upTo, stacks: stacks.add(hash) }
+    const isKept = before?.telling === telling && before.sites.size < MAX_KNOWN_STACKS
+    const known: Known = isKept ? before : { telling, sites: new Map(), upTo: 0 }
+    memory.known = known
+    known.sites.set(hash, { site, upTo: Math.max(group.count, known.sites.get(hash)?.upTo ?? 0) })
+    known.upTo = Math.max(known.upTo, group.count)
+  }
+
+  /** A call that is made in another way than the known one never gets the stack to compare. */
+  private mayGetStack({ stacks }: Sample): boolean {
+    const { telling } = this.known!
+    return telling === 'result' ? !this.hasCheckEnded : stacks[telling] !== undefined
+  }
+
+  private isThin(): boolean {
+    return this.trusted > 0 && !this.confirmed && this.probes.length < this.group.count - 1
   }
 
   private compare(): void {
     const hash = this.check && hashOf(this.check, this.known!.telling)
     if (!hash) return
     this.check = undefined
-    this.isConfirmed = this.known!.stacks.has(hash)
-    if (!this.isConfirmed) this.forget()
+    this.confirmed = this.known!.sites.get(hash)
+    if (!this.confirmed) this.forget()
   }
 
   private forget(): void {
     this.check = this.known = undefined
   }
-}
-
-function placeOf({ key, operation, callers }: Site): string {
-  return JSON.stringify([key, operation, callers.map(({ file, line }) => [file, line])])
 }

@@ -89,6 +89,7 @@ export function logPayload(
     'checkup.details': finding.details?.join('\n'),
     'checkup.count': finding.count,
     'checkup.occurrences': finding.occurrences,
+    'checkup.component': finding.component,
     'checkup.operation': finding.operation,
     'checkup.package': finding.package,
     'checkup.written_out': finding.writtenOut,

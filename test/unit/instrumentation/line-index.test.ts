@@ -102,6 +102,19 @@ test.each(['AAKA,AADA', 'AAIA,AACA'])('of a doubled mapping, %s, the later line 
   expect(appWith('f()', tiny(twice)).locate(1, 0).location?.line).toBe(6)
 })
 
+test.each([
+  [
+    'opens a block, and is mapped to its brace',
+    'async function f() {\n  await g()\n}',
+    'AAAmB,MACX',
+  ],
+  ["is also mapped to a variable's use", 'const a =\n  await g()\na.b()', 'AACE,AACF'],
+  ['is mapped to a comment as well', '\n  await g() // c', 'AACE,AAAU'],
+])('an await that %s keeps its place', (_, text, mappings) => {
+  const map = JSON.stringify({ sources: [resolve('a.js')], sourcesContent: [text], mappings })
+  expect(appWith('await g()', map).locate(1, 0).location).toMatchObject({ line: 2, column: 3 })
+})
+
 test("unmapped code is not taken for the app's last line", () => {
   const { locate } = appWith('f();g();h()\ni()', tiny('AAAA,I,IACA'))
   const lines = [locate(1, 0), locate(1, 4), locate(1, 8), locate(2, 0)]

@@ -62,6 +62,11 @@ describe('a finding', () => {
     expect(/(Through|Called from) .*/.exec(text)?.[0]).toBe(path)
   })
 
+  test('shows the FROM and WHERE of a statement that was cut before them', () => {
+    const abridged = 'SELECT … FROM customers WHERE id = $1'
+    expect(terminal()(loopFinding({ subject: 'SELECT a, b, …', abridged }))).toContain(abridged)
+  })
+
   test('of a dependency is three lines', () => {
     const finding = packageFinding()
     expect(terminal()(finding)).toBe(`
@@ -112,6 +117,29 @@ describe('one loop with several statements', () => {
     ['no loop', { loop: undefined }],
   ])('does not take in a finding with %s', (_name, fields) => {
     expect(terminal()(loopFinding(), itemsFinding(fields)).match(/⚠/g)).toHaveLength(2)
+  })
+
+  test('is known by its component where it has no `loop`, and says each thing once', () => {
+    const parent = 'per row of: SELECT * FROM orders (20 rows)'
+    const inRow = (line: number, sure: string, how: string) => ({
+      loop: undefined,
+      component: 'OrderRow',
+      callers: [at('components/order-row.tsx', line, 'OrderRow')],
+      details: [`${sure} ${parent}`],
+      fix: `load in the parent. Then ${how}`,
+    })
+    const text = terminal('production')(
+      itemsFinding(inRow(5, 'Once', 'load the items.')),
+      loopFinding(inRow(4, 'Likely once', 'load the customers.')),
+    )
+    expect(text).toContain('ran 2 statements in one loop')
+    expect(text).toContain(`
+   components/order-row.tsx:5:3
+
+   Once ${parent}
+   Fix: load in the parent. Then load the items.
+   Fix: load the customers.
+`)
   })
 
   test('names the operation in the title, or else at each statement', () => {

@@ -1,6 +1,5 @@
 // Makes a chunk's line index from its source map.
 import type { App } from '../../../model/app.js'
-import { pointOf, type Point } from '../../../model/outline.js'
 import type { Steps } from '../../../model/steps.js'
 import { piecesOf, type Range } from '../../../platform/file-pieces.js'
 import {
@@ -16,7 +15,8 @@ import { outlineOf, readContent, type MapOutline } from './map-file.js'
 import { copySegment, isStale, MappingsReader, segmentAt, UNMAPPED } from './mappings.js'
 import type { Segment } from './mappings.js'
 import { MAX_OUTLINED_BYTES, type Outliner } from '../outlines.js'
-import { commentsIn, importsIn, weightOf } from './source-traits.js'
+import { Repairs } from './repairs.js'
+import { importsIn, weightOf } from './source-traits.js'
 import { ownerOf, sourcePath } from '../sources.js'
 
 const SEGMENTS_PER_BLOCK = 2048
@@ -25,7 +25,7 @@ const STEP_BYTES = 8192
 /** Of a longer source, only the start is read for its traits. */
 const MAX_CONTENT_BYTES = 128 * 1024
 
-const comments = new WeakMap<IndexedSource, Set<Point>>()
+const repairsOf = new WeakMap<IndexedSource, Repairs>()
 
 export interface Indexing {
   app: App
@@ -57,7 +57,16 @@ class SegmentFilter {
 
   add(segment: Segment): void {
     const { held } = this
-    if (isStale(segment, held) || this.isComment(segment)) return
+    const source = segment.source === UNMAPPED ? undefined : this.index.sources[segment.source]
+    const repairs = source?.file === undefined ? undefined : repairsOf.get(source)
+    if (repairs ? repairs.isMisleading(segment, held) : isStale(segment, held)) return
+    const lost = repairs?.lostAwait(segment, held)
+    if (lost) this.hold(lost)
+    this.hold(segment)
+  }
+
+  private hold(segment: Segment): void {
+    const { held } = this
     if (segment.line !== held.line) this.judge(Infinity)
     else if (segment.column !== held.column) this.judge(segment.column)
     copySegment(segment, held)
@@ -85,12 +94,6 @@ class SegmentFilter {
       held.sourceColumn !== last.sourceColumn &&
       (this.chunk.canHoldFrame?.(held.line, held.column, endColumn) ?? true)
     )
-  }
-
-  /** Turbopack's minifier may map a token to a comment that it dropped before it. */
-  private isComment({ source, sourceLine, sourceColumn }: Segment): boolean {
-    const starts = source === UNMAPPED ? undefined : comments.get(this.index.sources[source] ?? {})
-    return starts?.has(pointOf({ line: sourceLine + 1, column: sourceColumn + 1 })) ?? false
   }
 
   private isOwn({ source }: Segment): boolean {
@@ -123,7 +126,7 @@ function describe(name: string, content: Range | undefined, chunk: Chunk, indexi
   source.weight = weightOf(text, source.package ? bytes : 0)
   const imports = source.file ? importsIn(text) : []
   if (imports.length > 0) source.imports = write(imports)
-  if (source.file) comments.set(source, commentsIn(text))
+  if (source.file) repairsOf.set(source, new Repairs(text))
   const outline = isOutlined ? outliner?.(source.file!, text) : undefined
   if (outline) source.outline = write(shifted(outline, 1))
   else if (isOutlined && !outliner) source.content = content

@@ -1,5 +1,4 @@
 // What the line index needs to know of a source's text, which production does not have.
-import { pointOf, type Point } from '../../../model/outline.js'
 import { positionsIn } from '../../../text/lines.js'
 
 /** Lines that start at the margin and do work, as opposed to declaring something. */
@@ -29,10 +28,4 @@ export function importsIn(text: string): Import[] {
   return [...text.matchAll(IMPORT)].flatMap(({ 1: call, 2: specifier, index }) =>
     specifier ? { specifier, ...positionOf(index), isLazy: call === 'import' || undefined } : [],
   )
-}
-
-/** Where comments may begin. No token does at such a place, so a wrong guess does no harm. */
-export function commentsIn(text: string): Set<Point> {
-  const positionOf = positionsIn(text)
-  return new Set(Array.from(text.matchAll(/\/[/*]/g), ({ index }) => pointOf(positionOf(index))))
 }

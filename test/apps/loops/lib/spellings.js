@@ -1,5 +1,6 @@
 import { allBooks, authorById, authorOf, each, option } from './data'
 import { pool, query } from './db'
+// oxlint-disable-next-line import/no-cycle -- the recursion is meant to cross files
 import { withMentors } from './tree'
 
 const deep = (depth) =>

@@ -1,4 +1,5 @@
 import { authorById } from './data'
+// oxlint-disable-next-line import/no-cycle -- the recursion is meant to cross files
 import { mentorOf } from './spellings'
 
 export async function withMentors(id) {

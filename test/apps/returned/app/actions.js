@@ -2,6 +2,5 @@
 import { ids, prisma } from '../lib/clients'
 
 export async function loadAll() {
-  globalThis.printRunning('The exported action')
   return Promise.all(ids.map((id) => prisma.user.findFirst({ where: { id } }))) // exported
 }

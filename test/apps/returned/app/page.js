@@ -4,7 +4,6 @@ import { loadAll } from './actions'
 
 export default async function Page() {
   await connection()
-  globalThis.printRunning('The page')
   const v = ids.length
 
   async function cached() {
@@ -14,7 +13,6 @@ export default async function Page() {
 
   async function loadInline() {
     'use server'
-    globalThis.printRunning('The inline action')
     const load = (id) => prisma.post.findFirst({ where: { id, authorId: { lte: v } } }) // inline
     return Promise.all(ids.map(load))
   }

@@ -3,11 +3,8 @@ import { pool } from '../../lib/db'
 
 export const dynamic = 'force-dynamic'
 
-async function Labels() {
+// The minifier moves this await into the line below it.
+export default async function Page() {
   const labels = await listLabels(pool)
   return labels.map((label) => <p key={label}>{label}</p>)
-}
-
-export default function Page() {
-  return <Labels />
 }

@@ -9,7 +9,6 @@ const schema = buildSchema(`
 const { first, unique } = schema.getType('Row').getFields()
 first.resolve = (id) => prisma.user.findFirst({ where: { id } }) // resolver
 unique.resolve = (id) => {
-  globalThis.printRunning('The resolver')
   return prisma.user.findUnique({ where: { id } })
 }
 

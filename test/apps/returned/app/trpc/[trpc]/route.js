@@ -5,7 +5,6 @@ import { prisma } from '../../../lib/clients'
 const t = initTRPC.create()
 const router = t.router({
   user: t.procedure.input(Number).query(({ input }) => {
-    globalThis.printRunning('The procedure')
     return prisma.user.findFirst({ where: { id: input } }) // procedure
   }),
 })

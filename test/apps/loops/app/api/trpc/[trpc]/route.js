@@ -8,6 +8,7 @@ const byId = procedure.input(Number)
 const api = router({
   books: router({
     countBy: byId.query(({ input }) => prisma.book.count({ where: { authorId: input } })), // count-by
+    tally: byId.query(({ input }) => prisma.book.count({ where: { authorId: input } })), // tally
   }),
 })
 

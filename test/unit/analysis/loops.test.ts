@@ -1,0 +1,52 @@
+import { expect, test } from 'vitest'
+import { outlineSource } from '../../../src/analysis/loops/outline.js'
+import { innermost, pointOf } from '../../../src/model/outline.js'
+
+/** The loop that a frame at `^` lies in. */
+function loopAt(marked: string) {
+  const { marks } = outlineSource('a.tsx', marked.replace('^', ''))!
+  const lines = marked.slice(0, marked.indexOf('^')).split('\n')
+  const point = pointOf({ line: lines.length, column: lines.at(-1)!.length + 1 })
+  return innermost(marks, point)?.loop
+}
+
+function kindAt(marked: string) {
+  const loop = loopAt(marked)
+  return loop && (loop.isWeak ? 'weak' : loop.isGeneric ? 'generic' : 'loop')
+}
+
+test.each([
+  ['for (const row of rows) ^await load(row)', 'loop'],
+  ['for (const key in rows) await ^load(rows[key] as Row)', 'loop'],
+  ['while (queue.length) await ^load(queue.shift())', 'loop'],
+  ['rows.map((row) => ^<Row row={row} />)', 'loop'],
+  ['rows?.^map(load)', 'loop'],
+  ['await pMap(rows, (row) => ^load(row), { concurrency: 2 })', 'loop'],
+  ['const all = rows.map((row) => load(row))\n^await Promise.all(all)', 'loop'],
+  ['const each = (work) => async () => { for (const id of ids) await ^work(id) }', 'loop'],
+  ['async function each(rows, work) { for (const row of rows) await ^work(row) }', 'generic'],
+  ['for (const chunk of chunks) await ^load(chunk)', 'weak'],
+  ['for (const row of rows) await ^loadSettings()', 'weak'],
+  ['for (const row of await ^load()) print(row)', undefined],
+  ['(await ^load()).map((row) => row.id)', undefined],
+  ['for (let attempt = 0; attempt < 3; attempt++) await ^load(id, attempt)', undefined],
+  ['async function f() { while (true) try { return await ^load(id) } catch {} }', undefined],
+  ['for (const step of steps) await ^step(request)', undefined],
+  ['^await Promise.all([load(1), load(2)])', undefined],
+])('%s: %s', (marked, kind) => {
+  expect(kindAt(marked)).toBe(kind)
+})
+
+test("a loop's key survives a move, and differs from its twin's", () => {
+  const loop = 'for (const row of rows) await load(row)\n'
+  const marked = loop.replace('load', '^load')
+  const keyAt = (body: string) => loopAt(`async function list() {\n${body}}`)!.key
+  expect(keyAt(`\n\nprepare()\n${marked}`)).toBe(keyAt(marked))
+  expect(keyAt(loop + marked)).not.toBe(keyAt(marked + loop))
+})
+
+test('an outline holds no literal of the source, and a broken file has none', () => {
+  const text = `const o = { 'a secret': async () => { for (const x of ['a secret']) await f(x) } }`
+  expect(JSON.stringify(outlineSource('a.js', text))).not.toContain('secret')
+  expect(outlineSource('a.js', 'for (')).toBeUndefined()
+})
