@@ -1,6 +1,6 @@
 // Code is quoted only where it works when pasted, and keeps the call's meaning. All else is in words.
 import type { CallGroup } from '../model/call.js'
-import type { Site } from '../model/site.js'
+import { isOrmWrite, type Site } from '../model/site.js'
 import { batchFormOf } from './libraries/index.js'
 import { whereToBatch } from './repeaters.js'
 
@@ -11,7 +11,7 @@ function placed(site: Site, reads: boolean, how: string): string {
 
 function redisAdvice({ operation, kind }: CallGroup, site: Site): string {
   const how = `send the commands together: with Promise.all or, outside a cluster, ${operation === 'GET' ? 'one MGET or ' : ''}a pipeline. ${site.count} round trips become 1.`
-  return placed(site, kind === 'read', how)
+  return placed({ ...site, isWalk: undefined }, kind === 'read', how)
 }
 
 /** How to turn one statement per item into one for all, in the words of the library in use. */
@@ -21,14 +21,12 @@ export function batchingAdvice(call: CallGroup, site: Site): string {
   // A resolver's parent would load it for every query, also those that never ask for the field.
   const mayJoin = Boolean(parent) && !['resolver', 'client', 'callback'].includes(repeatedBy)
   const { how, becomes, joinsParent, otherwise } = batchFormOf({ call, site, mayJoin })
-  // An ORM's write reads too.
-  const writes = /^(create|update|upsert|delete)/.test(orm?.method ?? '')
-  const advice = placed(site, call.operation === 'SELECT' && !writes, how)
+  const advice = placed(site, call.operation === 'SELECT' && !isOrmWrite(orm), how)
   if (becomes === undefined) return advice
   const saving =
     parent && joinsParent
       ? `${count + parent.count} queries become ${parent.count + becomes} or fewer.`
-      : `${count} queries become ${becomes}.`
+      : `${count} queries become ${becomes + (site.isWalk ? 1 : 0)}.`
   return [advice, saving, otherwise].filter(Boolean).join(' ')
 }
 
@@ -37,5 +35,5 @@ export function fetchAdvice({ method }: CallGroup, site: Site): string {
   const caching = method === 'GET' ? ', or cache the answers with `next.revalidate`' : ''
   const how = `send all items in one call to a list or batch endpoint${caching}.`
   // A component may stay as it is when its answer is cached.
-  return site.repeatedBy === 'component' ? how : placed(site, method === 'GET', how)
+  return site.repeatedBy === 'component' || site.isWalk ? how : placed(site, method === 'GET', how)
 }

@@ -26,3 +26,25 @@ export function takesRange({ text, varyingColumn }: CallGroup): boolean {
   )
   return tests.length > 0 && tests.every(([, , operator]) => /^[<>b]/i.test(operator!))
 }
+
+/**
+ * Whether a list for one column would match other rows than the loop does: several of its conditions
+ * change together, or the one that changes is no test for equality.
+ */
+export function needsWholeConditions({
+  text,
+  varyingColumn,
+  alsoVarying = [],
+}: CallGroup): boolean {
+  const changing = [varyingColumn, ...alsoVarying].map((column) => column?.toLowerCase())
+  const conditions = /\bWHERE\b.*/is.exec(text)?.[0] ?? ''
+  const tests = [
+    ...conditions.matchAll(
+      /(\bNOT[ (]+[\w."`]*?)?(\w+)["`]? ?(<>|!=|[<>]=?|=|(?:NOT )?(?:IN|I?LIKE)\b)[ (]*(?:ANY ?\()?[$?:@]/gi,
+    ),
+  ].filter(([, , column]) => changing.includes(column!.toLowerCase()))
+  const columns = new Set(tests.map(([, , column]) => column!.toLowerCase()))
+  return (
+    columns.size > 1 || tests.some(([, not, , test]) => not || /^(<>|!=|NOT|I?LIKE)/i.test(test!))
+  )
+}

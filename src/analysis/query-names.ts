@@ -16,7 +16,7 @@ export const BUILDER = oneOf(BUILDERS)
 export const SQL = new RegExp(`^['"\`]\\s*(${VERBS})\\b`, 'i')
 
 const DOT = '\\s*[?!]?\\.\\s*'
-const CLIENT_OR_KNEX = `(?:${CLIENTS}|knex)`
+const ANY_CLIENT = `(?:${CLIENTS}|knex|kysely|drizzle|orm|client)`
 const BULK_METHODS = 'createMany|(?:create|update)ManyAndReturn'
 const CLIENT_METHODS = 'selectDistinct(?:On)?|from|table|with|raw|execute|batch|\\$count'
 const PAYLOAD_METHODS = '(?:find|count|create|update|delete)(?:ByID|Global|Versions|Distinct)?'
@@ -27,7 +27,7 @@ const PAYLOAD_METHODS = '(?:find|count|create|update|delete)(?:ByID|Global|Versi
  */
 const DEFERRED = [
   `[\\w$]+${DOT}${FINDS}`,
-  `${CLIENT_OR_KNEX}${DOT}(?:\\w+${DOT}(?:${MODEL_METHODS}|${BULK_METHODS})|${BUILDERS}|${CLIENT_METHODS})`,
+  `${ANY_CLIENT}${DOT}(?:\\w+${DOT}(?:${MODEL_METHODS}|${BULK_METHODS})|${BUILDERS}|${CLIENT_METHODS})`,
   `[\\w$]+${DOT}\\$(?:(?:query|execute)Raw(?:Unsafe|Typed)?|transaction)`,
   `(?:knex|db|trx)(?=\\s*(?:<[^(]{1,80}>)?\\(\\s*['"\`{])`,
   `(?:sql|tx|db)(?=\\s*(?:<[^\`]{1,200}>)?\`\\s*(?:${VERBS}|${VERBS.toUpperCase()})\\b)`,

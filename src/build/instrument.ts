@@ -10,7 +10,8 @@ import {
   MAX_EARLY_CONSTRUCTIONS,
   type Site,
 } from '../model/construction-site.js'
-import { KEEP, keepFrames } from './keep-frames.js'
+import { KEEP_FRAME_KEY } from '../model/kept-frame.js'
+import { keepFrames } from './keep-frames.js'
 
 const COUNT = '__nextCheckupCount'
 /** In dev, Turbopack's name for a module holds its layer. */
@@ -88,7 +89,7 @@ function countConstructions(
  */
 export function instrument(module: SourceModule): { code: string; map: SourceMap } | undefined {
   const { text, file } = module
-  if (text.includes(COUNT) || text.includes(KEEP)) return undefined
+  if (text.includes(COUNT) || text.includes(KEEP_FRAME_KEY)) return undefined
   const { program, comments, errors } = parse(file, text)
   const isClient = program.body.some(
     (node) => 'directive' in node && node.directive === 'use client',

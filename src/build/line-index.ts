@@ -1,5 +1,6 @@
 import { existsSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs'
 import { join } from 'node:path'
+import { boundsOf } from '../analysis/loops/elements.js'
 import { outlineSource } from '../analysis/loops/outline.js'
 import { keyOfChunk } from '../instrumentation/call-sites/source-maps/chunk-lines.js'
 import {
@@ -13,6 +14,7 @@ import {
 } from '../instrumentation/call-sites/source-maps/indexer.js'
 import type { Directory } from '../instrumentation/call-sites/source-maps/line-index.js'
 import type { App } from '../model/app.js'
+import type { Element } from '../model/outline.js'
 import { finish } from '../model/steps.js'
 import { describeFault, notice } from '../platform/notices.js'
 import { PRIVATE_MAP } from './private-maps.js'
@@ -57,7 +59,8 @@ const sizeOf = (file: string): number => statSync(file, { throwIfNoEntry: false 
 /** Writes what findings need of the server's source maps. */
 export function writeLineIndex(app: App): WrittenIndex {
   const store = new MemoryStore()
-  const elements = new Map<string, number>()
+  // By file, since a bundler may give one file in several forms.
+  const elements = new Map<string, Element[]>()
   const indexing: Indexing = {
     app,
     write: (block) => store.write(block),
@@ -65,10 +68,7 @@ export function writeLineIndex(app: App): WrittenIndex {
     outliner(file, text) {
       const outline =
         NOT_ON_THE_SERVER.test(text) || !SOURCE.test(file) ? undefined : outlineSource(file, text)
-      for (const [name, count] of Object.entries(outline?.elements ?? {})) {
-        if (elements.get(name) !== 0)
-          elements.set(name, count && Math.max(count, elements.get(name) ?? 0))
-      }
+      if (outline) elements.set(file, outline.elements)
       return outline
     },
   }
@@ -88,7 +88,7 @@ export function writeLineIndex(app: App): WrittenIndex {
     }
   }
   const file = join(app.distDir, LINE_INDEX_FILE)
-  const writtenOut = Object.fromEntries([...elements].filter(([, count]) => count > 0))
+  const writtenOut = Object.fromEntries(boundsOf([...elements.values()].flat()))
   store.save(file, { chunks: directory, writtenOut })
   const chunks = Object.entries(directory)
   return {

@@ -45,6 +45,8 @@ export interface CallGroup extends Omit<Shape, 'key'>, Omit<Target, 'id'> {
   failures: number
   /** The column whose value changes from one execution to the next. */
   varyingColumn?: string
+  /** Any others that change within the first few items. */
+  alsoVarying?: string[]
   /** Set when the ORM told us itself. */
   orm?: string
   /** Ran inside `ignore()`. */

@@ -54,8 +54,8 @@ export interface Samples {
 export interface Evidence {
   /** The route's entry, such as `app/cart/page`. */
   entry?: string
-  /** The site that this call had in an earlier request, if a look at one execution agrees. */
-  recall?(): { site: Site; upTo: number } | undefined
+  /** The site that this call had in an earlier request, if a look at a few executions agrees. */
+  recall?(): Site | undefined
   read(): Steps<Samples>
   /** `telling` is the stack of the second execution that showed the most. */
   learn?(sites: Site[], telling: StackKind | undefined): void

@@ -1,7 +1,7 @@
 // What the loader's inserted code and the agent agree on.
 
-/** The `Symbol.for` key of the agent's `KeepFrame`. */
-export const KEEP_FRAME_KEY = 'next-checkup.keep-frame'
+/** The hidden global that holds the agent's `KeepFrame`. It is no symbol, as a module may shadow `Symbol`. */
+export const KEEP_FRAME_KEY = '__nextCheckupKeep'
 
 /** An async function that only awaits, and that source maps place at the query's own line. */
 export type Wait = <Result>(promise: Promise<Result>) => Promise<Result>

@@ -28,6 +28,8 @@ export interface LoopMark {
   isWeak?: true
   /** It calls a function that it was given, so the loop to edit is with its caller. */
   isGeneric?: true
+  /** A turn finds what the next ones ask for. */
+  isWalk?: true
 }
 
 /** What a frame in this span is part of. The innermost span counts. */
@@ -35,6 +37,8 @@ export interface Mark extends Span {
   loop?: LoopMark
   /** It waits for a list of this many calls that are written out. */
   listed?: number
+  /** It is tried again, with other values, until it succeeds. */
+  isRetried?: true
 }
 
 /** A function that has a name. Callbacks count as part of the function around them. */
@@ -48,11 +52,17 @@ export interface FunctionMark extends Span {
   mapped?: LoopMark
 }
 
+/** A component that is written in a function. `repeats`: a loop or a callback may render it again. */
+export interface Element {
+  name: string
+  owner: string
+  repeats: boolean
+}
+
 export interface Outline {
   marks: Mark[]
   functions: FunctionMark[]
-  /** For a component: how often one function writes it out, or 0 if a loop renders it. */
-  elements: Record<string, number>
+  elements: Element[]
 }
 
 export function innermost<Found extends Span>(spans: Found[], point: Point): Found | undefined {

@@ -8,11 +8,20 @@ import type { Caller, Location } from './finding.js'
  * - `client`: the browser, which asks for one tRPC procedure many times in one batch.
  * - `callback`: a function of the app's that something out of sight calls per item, such as a hook.
  * - `library`: a dependency, on its own.
+ * - `retry`: a loop that tries other values until one succeeds.
  * - `lines`: nothing. The calls are written out, one by one.
  * - `unknown`: no stack leads to source.
  */
 export type Repeater =
-  'loop' | 'component' | 'resolver' | 'client' | 'callback' | 'library' | 'lines' | 'unknown'
+  | 'loop'
+  | 'component'
+  | 'resolver'
+  | 'client'
+  | 'callback'
+  | 'library'
+  | 'retry'
+  | 'lines'
+  | 'unknown'
 
 /** What the app asked of an ORM that tells us of its calls. It holds names only, and is plain JSON. */
 export interface OrmCall {
@@ -25,6 +34,11 @@ export interface OrmCall {
   together?: number
   /** Read only once the request has repeated the method. */
   arguments?: OrmArguments
+}
+
+/** Such a call reads too. */
+export function isOrmWrite(orm: OrmCall | undefined): boolean {
+  return /^(create|update|upsert|delete)/.test(orm?.method ?? '')
 }
 
 export interface OrmArguments {
@@ -65,6 +79,8 @@ export interface Site {
   waitedMs: number
   location?: Location
   loop?: Location
+  /** The loop follows a tree or a chain, so its items are not known before it runs. */
+  isWalk?: true
   callers: Caller[]
   operation?: string
   /** Of a `component`, its name. Of a `library`, the package. */

@@ -22,8 +22,13 @@ function framesOf({ location, callers = [] }: Placed): Caller[] {
 function between(frames: Caller[], loop: Location): Caller[] {
   const exact = frames.findIndex((frame) => isOnLine(frame, loop) && frame.column === loop.column)
   const end = exact >= 0 ? exact : frames.findIndex((frame) => isOnLine(frame, loop))
-  // A long chain may have been cut off before its loop.
-  return (end >= 0 ? frames.slice(0, end) : frames).toReversed()
+  if (end >= 0) return frames.slice(0, end).toReversed()
+  // A loop is shown at its first call, and this one lies further down in its body.
+  const [inBody] = frames
+    .filter(({ file, line }) => file === loop.file && line > loop.line)
+    .sort((a, b) => a.line - b.line)
+  // Or else a long chain has been cut off before its loop.
+  return frames.slice(0, inBody ? frames.indexOf(inBody) + 1 : undefined).toReversed()
 }
 
 function listOf(names: string[]): string {

@@ -4,6 +4,7 @@ import type { Finding, Location, Severity } from '../model/finding.js'
 import { describePath } from './call-path.js'
 
 const MAX_STATEMENTS = 10
+const SAVING = / (\d+) queries become (\d+)\.$/
 
 /** The findings that one edit mends: a single one, or all those of one loop. */
 export type Group = [Finding, ...Finding[]]
@@ -97,9 +98,24 @@ function detailsOf(listed: Finding[]): string[] {
   return all.filter((detail) => !said.has(detail.toLowerCase()))
 }
 
+/** One call of an ORM may send several statements, which one edit then saves together. */
+function distinctFixes(listed: Finding[]): string[] {
+  const alike = new Map<string, string[]>()
+  for (const { fix } of listed) {
+    const advice = fix.replace(SAVING, '')
+    alike.set(advice, [...(alike.get(advice) ?? []), fix])
+  }
+  return Array.from(alike, ([advice, fixes]) => {
+    if (fixes.length === 1 || advice === fixes[0]) return fixes[0]!
+    const total = (part: number): number =>
+      fixes.reduce((sum, fix) => sum + Number(SAVING.exec(fix)?.[part] ?? 0), 0)
+    return `${advice} ${total(1)} queries become ${total(2)} or fewer.`
+  })
+}
+
 /** Where to batch is said once, and then how for each statement. */
 function fixesOf(listed: Finding[]): string[] {
-  const fixes = [...new Set(listed.map(({ fix }) => fix))]
+  const fixes = distinctFixes(listed)
   const where = /^.*?\. Then /.exec(fixes[0] ?? '')?.[0]
   return fixes.map((fix, index) =>
     index > 0 && where && fix.startsWith(where) ? fix.slice(where.length) : fix,

@@ -153,6 +153,36 @@ describe.each([
     expect(ids.size).toBe(2)
   })
 
+  test('a known loop is not blamed for the calls of a later one', async () => {
+    const findingsAt = async (cut: number) =>
+      (await visit(`/api/cases/shifting?cut=${cut}`)).findings
+    // Enough to use up the looks that earlier cases are owed.
+    for (let turn = 0; turn < 12; turn++)
+      expect(await findingsAt(8)).toMatchObject([{ count: 8, loop: at(CASES, '// before-cut') }])
+    expect(await findingsAt(4)).toEqual([])
+    expect(await findingsAt(2)).toMatchObject([{ count: 6, loop: at(CASES, '// after-cut') }])
+  })
+
+  test('trying values until one is free is no N+1', async () => {
+    const { findings, logged } = await visit('/api/cases/freeKey')
+    expect(logged('FROM authors')).toBe(10)
+    expect(findings).toEqual([])
+  })
+
+  test('a walk up a tree is advised a recursive query', async () => {
+    const { findings } = await visit('/api/cases/ancestors')
+    expect(findings).toMatchObject([{ count: 8, loop: at(CASES, '// ancestors') }])
+    expect(findings[0].fix).toContain('WITH RECURSIVE')
+  })
+
+  test("the check that Prisma adds to each `connect` is not the app's duplicate", async () => {
+    const { findings, logged } = await visit('/api/cases/connected')
+    expect(logged('FROM "public"."authors"')).toBe(6)
+    expect(findings.length).toBeGreaterThan(0)
+    for (const finding of findings)
+      expect(finding).toMatchObject({ rule: 'n-plus-one-query', loop: at(CASES, '// connected') })
+  })
+
   test('a lone call of the same helper is not counted with the loop', async () => {
     const { findings } = await visit('/api/cases/loneCall')
     expect(findings).toMatchObject([{ count: 8, loop: at(CASES, '// beside-lone') }])

@@ -6,9 +6,9 @@ const BELOW_PAYLOAD =
   'If these need no hooks, validation or versions, write them in one statement with `payload.db.drizzle`.'
 
 function whereOf(orm: OrmCall): string {
-  const { field, named, others } = keyOf(orm)
+  const { field, others } = keyOf(orm)
   if (field) return `\`where: { ${field}: { in: ids } }\`${others}`
-  return `a \`where\` that takes all values of ${named} (\`in\`, or \`or\`), and keeps any other conditions`
+  return "a `where` whose `or` has one entry for each item, with all of that item's conditions"
 }
 
 function read({ mayJoin }: Repeat, orm: OrmCall): BatchForm {

@@ -17,9 +17,9 @@ const methodOf = ({ model }: OrmCall, method: string): string =>
   `\`${model ? `${lowerFirst(model)}.` : ''}${method}\``
 
 function whereOf(orm: OrmCall): string {
-  const { field, named, others } = keyOf(orm)
+  const { field, others } = keyOf(orm)
   if (field) return `\`where: { ${field}: { in: ids } }\`${others}`
-  return `a \`where\` that takes all values of ${named} (\`in\`, or an \`OR\` with one entry for each item), and keeps any other conditions`
+  return "a `where` whose `OR` has one entry for each item, with all of that item's conditions"
 }
 
 function read({ call, site, mayJoin }: Repeat, orm: OrmCall): BatchForm {
@@ -63,8 +63,10 @@ function selfBatching(operation: string | undefined, orm: OrmCall): string | und
 }
 
 function aggregate({ mayJoin }: Repeat, orm: OrmCall, method: string): string {
-  const { field, named } = keyOf(orm)
+  const { field, named, isPlain } = keyOf(orm)
   const where = whereOf(orm)
+  if (!isPlain)
+    return `\`groupBy\` cannot group by such a filter, so use one \`$queryRaw\` that joins a list of the items' values, and groups by them.`
   if (method === 'groupBy')
     return `call this \`groupBy\` once, with ${named} in \`by\` and ${where}.`
   const grouped = field ? `\`groupBy({ by: ['${field}'] })\`` : `\`groupBy\` on ${named}`
@@ -88,7 +90,7 @@ function write(repeat: Repeat, orm: OrmCall, method: string): string {
   if (method === 'create') {
     const returning =
       repeat.call.system === 'mysql' ? '' : ', or `createManyAndReturn` if you use the results'
-    return `collect the rows and write them in one ${methodOf(orm, 'createMany')}${returning}. Nested writes need one such call for each model.`
+    return `collect the rows and write them in one ${methodOf(orm, 'createMany')}${returning}. Nested writes need one such call for each model, or a \`$executeRaw\` for an implicit many-to-many table.`
   }
   if (method.startsWith('createMany'))
     return 'move this call out of the loop: collect the rows of every turn, and pass them as one `data` array.'

@@ -2,7 +2,7 @@
 import type { CallGroup } from '../../model/call.js'
 import type { BatchForm, Repeat } from '../batch-form.js'
 import { soleCondition } from '../sole-condition.js'
-import { keywordsOf, takesList, takesRange } from '../statement-traits.js'
+import { keywordsOf, needsWholeConditions, takesList, takesRange } from '../statement-traits.js'
 import type { Phrases } from './phrases.js'
 
 const INSERT_CLAUSES =
@@ -29,14 +29,17 @@ export function statementForm({ call, mayJoin }: Repeat, phrases: Phrases): Batc
   const isCut = skips || /\b(LIMIT|FETCH)\b/.test(words)
   const key = varyingColumn ?? 'the key'
   const sole = soleCondition(call)
+  const isWhole = needsWholeConditions(call)
   const inWords = (column: string): string =>
-    `match ${column} against a list (${phrases.list}), and keep any other conditions`
+    isWhole
+      ? "keep each item's conditions together, and join the items with OR, or as a list of values"
+      : `match ${column} against a list (${phrases.list}), and keep any other conditions`
   const quoted = sole && phrases.many(sole)
   const many = quoted ?? inWords(key)
 
   if (table && (operation === 'INSERT' || operation === 'REPLACE'))
     return inOne(insertAdvice(call, phrases))
-  if (takesList(call) && !isCut && !call.aggregate)
+  if (takesList(call) && !isWhole && !isCut && !call.aggregate)
     return inOne(
       `collect the ids first: this statement takes a list, but gets one ${key} at a time.`,
     )
@@ -55,6 +58,10 @@ export function statementForm({ call, mayJoin }: Repeat, phrases: Phrases): Batc
       `read ${table} once for all ranges: join it to a list of their bounds, or read the span that covers them and split it in code. Keep any other conditions.`,
     )
   }
+  if (isWhole && (call.aggregate || skips || (isCut && (call.ordered || call.rows > call.count))))
+    return inOne(
+      `read ${table} once for all items: put their values in a list, and run this statement for each of its rows, in a subquery or a LATERAL join.`,
+    )
   if (call.aggregate) {
     const grouped = sole ? ` with ${phrases.group(sole)}` : `, and group by ${key} too`
     return inOne(

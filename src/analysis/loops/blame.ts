@@ -14,53 +14,70 @@ export interface Blame {
   loop: Loop
   isWeak: boolean
   isGeneric: boolean
+  isWalk: boolean
 }
 
-const assigned = new WeakMap<Node, Set<string>>()
+/** For each name that a loop assigns to, whether it is given a new value and not just counted up. */
+const assigned = new WeakMap<Node, Map<string, boolean>>()
 
-function assignedIn({ scope }: Loop): Set<string> {
+function assignedIn({ scope }: Loop): Map<string, boolean> {
   if (!assigned.has(scope)) {
-    const targets = findAll(scope, 'AssignmentExpression', 'UpdateExpression').map((node) =>
-      node.type === 'UpdateExpression' ? node.argument : node.left,
-    )
-    const names = targets.flatMap((target) =>
-      target.type === 'MemberExpression'
-        ? (lastName(target) ?? [])
-        : namesIn(target).map(({ name }) => name),
-    )
-    assigned.set(scope, new Set(names))
+    const names = new Map<string, boolean>()
+    for (const node of findAll(scope, 'AssignmentExpression', 'UpdateExpression')) {
+      const target = node.type === 'UpdateExpression' ? node.argument : node.left
+      const isMember = target.type === 'MemberExpression'
+      for (const name of isMember ? [lastName(target) ?? ''] : namesIn(target).map((id) => id.name))
+        names.set(name, names.get(name) || node.operator === '=')
+    }
+    assigned.set(scope, names)
   }
   return assigned.get(scope)!
 }
 
-/** Whether the call uses anything that changes from turn to turn. */
-function varies(call: Node, loop: Loop): boolean {
-  let found = false
+/** The names in a call that change from turn to turn. */
+function changingIn(call: Node, loop: Loop): string[] {
+  const names: string[] = []
   walk(call, (node) => {
-    if (found || node.type !== 'Identifier') return !found
-    if (ATTEMPTS.test(node.name)) return false
-    if (assignedIn(loop).has(node.name)) found = true
-    else if (!isReference(node)) found = TAKES_NEXT.test(node.name)
-    else {
-      const id = bindingOf(node)?.id
-      found = Boolean(id && contains(loop.scope, id) && !contains(call, id))
-    }
+    if (node.type !== 'Identifier') return true
+    const id = isReference(node) ? bindingOf(node)?.id : undefined
+    const isLoops = id
+      ? contains(loop.scope, id) && !contains(call, id)
+      : TAKES_NEXT.test(node.name)
+    if (isLoops || assignedIn(loop).has(node.name)) names.push(node.name)
     return false
   })
-  return found
+  return names
 }
+
+const isOverList = ({ node }: Loop): boolean => !isLoop(node) || 'right' in node
 
 /** Whether the loop ends as soon as the call has succeeded. */
 function isRetried(call: Node, loop: Loop): boolean {
   if (!isLoop(loop.node)) return false
-  if (ATTEMPTS.test(wordsOf(loop))) return true
-  for (const above of ancestorsOf(call)) {
-    if (above === loop.node || isFunction(above)) return false
-    if (above.type === 'ReturnStatement') return true
-    const last = above.type === 'BlockStatement' ? above.body.at(-1)?.type : undefined
-    if (last === 'ReturnStatement' || last === 'BreakStatement') return true
-  }
-  return false
+  if (!isOverList(loop) && ATTEMPTS.test(wordsOf(loop)) && !/\blength\b/.test(wordsOf(loop)))
+    return true
+  const path = [...ancestorsOf(call)]
+  const inside = path.slice(0, path.indexOf(loop.node))
+  // Over a list, only a failure makes it a retry. Otherwise it is a search, which asks per item.
+  const isTried = inside.some(({ type }) => type === 'TryStatement')
+  if (inside.some(isFunction) || (isOverList(loop) && !isTried)) return false
+  const switchAt = inside.findLastIndex(
+    (above) => above.type === 'SwitchStatement' || isLoop(above),
+  )
+  return inside.some((above, index) => {
+    const last = above.type === 'BlockStatement' ? above.body.at(-1) : above
+    return last?.type === 'ReturnStatement' || (last?.type === 'BreakStatement' && index > switchAt)
+  })
+}
+
+/** Whether a turn finds what the next ones ask for: `id = row.parentId`, or a queue that grows. */
+function isWalk(changing: string[], loop: Loop): boolean {
+  if (isOverList(loop)) return false
+  const tested = wordsOf(loop).split('.')
+  const grows = findAll(loop.node, 'CallExpression').some(
+    ({ callee }) => lastName(callee) === 'push' && tested.includes(lastName(rootOf(callee)) ?? ''),
+  )
+  return grows || changing.some((name) => tested.includes(name) && assignedIn(loop).get(name))
 }
 
 function isOverChunks(loop: Loop): boolean {
@@ -113,10 +130,20 @@ export function blameFor(call: Node): Blame | undefined {
     const giver = giverOf(call, loop)
     // A chain of middleware or a list of tasks runs other code on each turn.
     if (giver === 'item') continue
-    const isWeak = isOverChunks(loop) || !varies(call, loop)
-    const blame = { loop, isWeak, isGeneric: giver === 'caller' }
+    const changing = changingIn(call, loop)
+    const counts = (name: string): boolean => !isOverList(loop) && ATTEMPTS.test(name)
+    const isWeak = isOverChunks(loop) || changing.every(counts)
+    const blame = { loop, isWeak, isGeneric: giver === 'caller', isWalk: isWalk(changing, loop) }
     if (!isWeak) return blame
     weak ??= blame
   }
   return weak
+}
+
+/** Whether the call is tried again with other values until one succeeds, as in a search for a free name. */
+export function triesOtherValues(call: Node): boolean {
+  return [...ancestorsOf(call)].some((above) => {
+    const loop = loopAt(above, call)
+    return loop && isRetried(call, loop) && changingIn(call, loop).length > 0
+  })
 }

@@ -19,7 +19,8 @@ import {
   wrapped,
   type FunctionNode,
 } from '../syntax/walk.js'
-import { blameFor } from './blame.js'
+import { blameFor, triesOtherValues } from './blame.js'
+import { componentOf, elementsIn } from './elements.js'
 import { iterationOf, type Call } from './kinds.js'
 import { loopKeys, namedFunctionAround, nameOfFunction } from './names.js'
 import { functionFinder, recursiveCalls } from './recursion.js'
@@ -34,12 +35,6 @@ const hasDirective = (body: Node | null | undefined, directive: string): boolean
   (body as { body: Node[] }).body.some(
     (node) => 'directive' in node && node.directive === directive,
   )
-
-function componentOf(node: Node): string | undefined {
-  const name = node.type === 'JSXElement' ? node.openingElement.name : undefined
-  const last = name?.type === 'JSXMemberExpression' ? name.property : name
-  return last?.type === 'JSXIdentifier' && /^[A-Z]/.test(last.name) ? last.name : undefined
-}
 
 /** Most calls in loops are the language's own, and would only make the line index larger. */
 function mayLeadToCall(node: Node): boolean {
@@ -90,8 +85,12 @@ class Outliner {
     } else if (!isFunction(node)) {
       const { parent } = wrapped(node)
       const start = parent?.type === 'AwaitExpression' ? parent.start : node.start
-      const loop = start < node.start || mayLeadToCall(node) ? this.loopAround(node) : undefined
-      if (loop) this.marks.push({ ...this.span(start, node.end), loop })
+      if (start < node.start || mayLeadToCall(node)) {
+        const loop = this.loopAround(node)
+        if (loop) this.marks.push({ ...this.span(start, node.end), loop })
+        else if (triesOtherValues(node))
+          this.marks.push({ ...this.span(start, node.end), isRetried: true })
+      }
       if (node.type !== 'CallExpression' || !node.arguments[0]) return
       // The arguments are left out, and for a method its object: they run once.
       const end = node.arguments[0].start
@@ -134,6 +133,7 @@ class Outliner {
         at: this.point(node.start),
         isWeak: blame.isWeak || undefined,
         isGeneric: blame.isGeneric || undefined,
+        isWalk: blame.isWalk || undefined,
       }
     )
   }
@@ -179,25 +179,6 @@ class Outliner {
 
 function isParameter(node: Node): boolean {
   return node.type === 'Identifier' && Boolean(bindingOf(node)?.isParameter)
-}
-
-function elementsIn(nodes: Node[]): Outline['elements'] {
-  const counts = new Map<string, Map<Node | undefined, number>>()
-  const looped = new Set<string>()
-  for (const node of nodes) {
-    const name = componentOf(node)
-    if (!name) continue
-    if (blameFor(node)) looped.add(name)
-    const byFunction = counts.get(name) ?? new Map<Node | undefined, number>()
-    const around = namedFunctionAround(node)
-    counts.set(name, byFunction.set(around, (byFunction.get(around) ?? 0) + 1))
-  }
-  return Object.fromEntries(
-    Array.from(
-      counts,
-      ([name, each]) => [name, looped.has(name) ? 0 : Math.max(...each.values())] as const,
-    ).filter(([, count]) => count !== 1),
-  )
 }
 
 /** `undefined` for a file that does not parse. */

@@ -1,6 +1,7 @@
 import { numberIn } from '../../validation/checks.js'
 import { LOOP_ITEMS, type CallGroup } from '../../model/call.js'
 import type { RequestRecord } from '../../model/request.js'
+import { isOrmWrite, type Site } from '../../model/site.js'
 import { defineRule } from '../rule.js'
 import { librarySightings, type Repeat } from './libraries.js'
 import { actorOf } from './loops.js'
@@ -16,6 +17,13 @@ function duplicatesIn(request: RequestRecord, threshold: number): CallGroup[] {
   )
 }
 
+/** A read that an ORM adds to calls that differ: the check of a `connect`, or a shared relation. */
+function isIncidental({ text }: CallGroup, { orm }: Site): boolean {
+  if (isOrmWrite(orm)) return true
+  const { relations = [], varying } = orm?.arguments ?? {}
+  return relations.length > 0 && Boolean(varying?.filters.length) && / IN \(/.test(text)
+}
+
 export const duplicateQuery = defineRule({
   id: 'duplicate-query',
   on: 'request',
@@ -26,7 +34,7 @@ export const duplicateQuery = defineRule({
   wrong: 'export const getUser = (id) => db.user.findFirst({ where: { id } })',
   right: 'export const getUser = cache((id) => db.user.findFirst({ where: { id } }))',
   silentOn:
-    "Reads with a write to their tables between them, locking or volatile reads, Next's own second render, event streams, and shapes that `n-plus-one-query` covers.",
+    "Reads with a write to their tables between them, locking or volatile reads, reads that an ORM adds to a write, Next's own second render, event streams, and shapes that `n-plus-one-query` covers.",
   defaults: { threshold: 3 },
   options: { threshold: numberIn(2) },
 
@@ -35,10 +43,13 @@ export const duplicateQuery = defineRule({
   *check(request, { threshold }, sites) {
     const inLibraries: Repeat[] = []
     for (const group of duplicatesIn(request, threshold)) {
-      const own = sites.of(group).filter(({ repeatedBy }) => repeatedBy !== 'library')
+      const asked = sites
+        .of(group)
+        .filter((site) => site.repeatedBy === 'library' || !isIncidental(group, site))
+      const own = asked.filter(({ repeatedBy }) => repeatedBy !== 'library')
       const ownCount = own.reduce((sum, { count }) => sum + count, 0)
       if (ownCount < threshold && ownCount < group.count) {
-        inLibraries.push(...sites.of(group).map((site) => ({ group, site })))
+        if (own.length < asked.length) inLibraries.push(...asked.map((site) => ({ group, site })))
         continue
       }
       const { location, loop, callers, operation } = own.reduce((most, site) =>

@@ -2,9 +2,12 @@
 import type { CallGroup } from '../../model/call.js'
 import { nameOf, type RequestRecord } from '../../model/request.js'
 import type { Sighting } from '../../model/sighting.js'
-import type { Site } from '../../model/site.js'
+import { isOrmWrite, type Site } from '../../model/site.js'
 import type { Sites } from '../rule.js'
 import { subjectOf } from './subject.js'
+
+const NESTED_WRITES =
+  'Prisma sends statements for each entry of a nested write. Where the entries have no relations of their own, a nested `createMany` or `updateMany` sends one for all.'
 
 export interface Repeat {
   group: CallGroup
@@ -47,7 +50,10 @@ export function* librarySightings(
       callers: callers.length > 0 ? callers : undefined,
       operation,
       revision: same.every((one) => one.group.byRange) ? 2 : undefined,
-      fix: `this happens inside ${repeater}, not in your code. Update it, report it to its authors, or ${silence}.`,
+      fix:
+        repeater === 'prisma' && isOrmWrite(site.orm)
+          ? NESTED_WRITES
+          : `this happens inside ${repeater}, not in your code. Update it, report it to its authors, or ${silence}.`,
     }
   }
 }

@@ -85,7 +85,7 @@ export function* loopSightings(
   const loops = firstCalls(repeats)
   for (const { group, site } of repeats) {
     const { repeatedBy, count, key, location, callers, operation } = site
-    if (repeatedBy === 'library') continue
+    if (repeatedBy === 'library' || repeatedBy === 'retry') continue
     const did = `${actorOf(request, operation)} ${words.did} ${count} times`
     const common = {
       key,

@@ -19,7 +19,7 @@ for (const post of posts) {
 }`,
   right: 'const posts = await db.post.findMany({ include: { author: true } })',
   silentOn:
-    'Keyset and offset pagination, adjoining time windows, chunked IN, ANY, OR and multi-row VALUES, transaction and session statements, one statement sent to several databases, and loops inside `ignore()`.',
+    'Keyset and offset pagination, adjoining time windows, chunked IN, ANY, OR and multi-row VALUES, retries with other values, transaction and session statements, one statement sent to several databases, and loops inside `ignore()`.',
   defaults: { threshold: 5 },
   options: { threshold: numberIn(2, 1000) },
 

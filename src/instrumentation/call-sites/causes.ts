@@ -92,6 +92,10 @@ export function causeOf(cluster: Cluster, circumstances: Circumstances): Repeate
 
   if (!cameAgain(cluster))
     return chain.frames[0]!.setting || chains.length > 1 ? 'lines' : 'unknown'
+  const isRetried = chain.frames.some(({ setting }) => setting?.mark?.isRetried)
+  // A wrapper may retry each call of a loop that is out of sight, but then they run for its rows.
+  const isAlone = !isPerOperation && !circumstances.hasParent && !mayCallBack(chain.outside)
+  if (isRetried && !loop && isAlone && !componentOf(chain)) return 'retry'
   if (loop) return loop.index >= chain.ownersFrom ? 'component' : 'loop'
   const component = componentOf(chain)
   if (component && circumstances.timesWrittenOut(component) >= count) return 'lines'

@@ -9,21 +9,24 @@ export interface FoundLoop {
   /** The frame's place in the chain. */
   index: number
   isWeak: boolean
+  /** A turn finds what the next ones ask for. */
+  isWalk: boolean
 }
 
 function found(
   frames: OwnPlace[],
   index: number,
-  { key, at }: Pick<LoopMark, 'key'> & Partial<LoopMark>,
+  { key, at, isWalk }: Pick<LoopMark, 'key'> & Partial<LoopMark>,
   isWeak: boolean,
 ): FoundLoop {
-  const { location } = frames[index]!
+  const { location, setting } = frames[index]!
   const { file } = location
   return {
     key: `${file} ${key}`,
     location: at ? { file, ...positionOf(at) } : location,
     index,
     isWeak,
+    isWalk: isWalk ?? (key.endsWith('/itself') || key === setting?.within?.recursion?.key),
   }
 }
 

@@ -42,7 +42,8 @@ export function parentOf(
   const ranked = sources
     .flatMap((source, index) => {
       const names = affinity(source, loop)
-      const isBefore = source.firstEndMs <= samples[0]!.startMs
+      // A read that runs about as often is part of the same loop.
+      const isBefore = source.firstEndMs <= samples[0]!.startMs && source.count * 2 <= count
       // Small numbers are found in any table, so they must be most of this one's.
       const isChance =
         source.isSerial &&

@@ -154,6 +154,7 @@ function* siteOf(
       ? { file: callers[0].file, line: callers[0].line, column: callers[0].column }
       : topOf(entry),
     loop: loop?.location,
+    isWalk: loop?.isWalk && !source ? true : undefined,
     callers,
     operation,
     packages: chain.inside,
@@ -186,10 +187,8 @@ function pooled(group: CallGroup, lone: { site: Site; cluster: Cluster }[]): Sit
 export function* findSites(finding: SiteFinding): Steps<Site[]> {
   const { group, evidence, place } = finding
   const known = evidence.recall?.()
-  const recalled = known && [
-    { ...known.site, ...figuresOf(group, { chains: [], count: group.count, loop: undefined }) },
-  ]
-  if (recalled && group.count <= known.upTo) return recalled
+  if (known)
+    return [{ ...known, ...figuresOf(group, { chains: [], count: group.count, loop: undefined }) }]
 
   const seen = yield* evidence.read()
   const { samples, isThin } = seen
@@ -205,14 +204,10 @@ export function* findSites(finding: SiteFinding): Steps<Site[]> {
   for (const cluster of clusters)
     found.push({ site: yield* siteOf(finding, cluster, seen), cluster })
   const isLone = ({ site }: { site: Site }): boolean => site.repeatedBy === 'lines'
-  // A known loop that has only grown was sampled too thinly to be judged anew.
-  const sites =
-    recalled && clusters.length === 1 && !isLone(known)
-      ? recalled
-      : [
-          ...found.filter((one) => !isLone(one)).map(({ site }) => site),
-          ...pooled(group, found.filter(isLone)).map((site) => ({ ...site, isUnsure: isThin })),
-        ]
+  const sites = [
+    ...found.filter((one) => !isLone(one)).map(({ site }) => site),
+    ...pooled(group, found.filter(isLone)).map((site) => ({ ...site, isUnsure: isThin })),
+  ]
   evidence.learn?.(sites, chains.find(({ sample }) => sample.nth === 2)?.telling)
   return sites
 }

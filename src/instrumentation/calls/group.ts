@@ -26,13 +26,6 @@ interface LastSeen {
   timesWithoutWrites: number
 }
 
-function varyingColumn(first: Execution, other: Execution): string | undefined {
-  const before = first.statement.items(first.parameters)
-  return other.statement
-    .items(other.parameters)
-    .find(({ column, hash }, index) => column && hash !== before[index]?.hash)?.column
-}
-
 /** Counts the executions of one shape in one request. */
 export class LiveGroup {
   count = 0
@@ -44,7 +37,8 @@ export class LiveGroup {
   readonly callSite: Error[] = []
   duplicates = 0
   private duplicatesWithoutWrites = 0
-  private varyingColumn: string | undefined
+  private varyingColumns: Set<string> | undefined
+  private firstItems: ReturnType<Statement['items']> | undefined
   readonly items = new Set<number>()
   /** The item of the latest execution. Unlike its fingerprint's, it tells ranges apart. */
   lastItem = 0
@@ -79,8 +73,16 @@ export class LiveGroup {
     this.lastItem = statement.range && this.count > 1 ? this.itemByRange(execution, item) : item
     if (this.items.size < MAX_DISTINCT) this.items.add(this.lastItem)
     if (batch !== 0 && this.batches.size < MAX_DISTINCT) this.batches.add(batch)
-    if (this.items.size === 2) this.varyingColumn ??= varyingColumn(this.first, execution)
+    if (this.items.size > 1 && this.items.size <= LOOP_ITEMS && !last) this.noteColumns(execution)
     return true
+  }
+
+  private noteColumns({ statement, parameters }: Execution): void {
+    const before = (this.firstItems ??= this.first.statement.items(this.first.parameters))
+    const columns = (this.varyingColumns ??= new Set())
+    if (columns.size >= before.length) return
+    for (const [index, { column, hash }] of statement.items(parameters).entries())
+      if (column && hash !== before[index]?.hash) columns.add(column)
   }
 
   /** Most items come once, so an execution's range is read only when a second has its item. */
@@ -104,6 +106,7 @@ export class LiveGroup {
   summary(origin: number): CallGroup {
     const { target, statement, startedAt, ignored, orm } = this.first
     const { key: _key, ...shape } = statement.shape
+    const [varyingColumn, ...alsoVarying] = this.varyingColumns ?? []
     const group: CallGroup = Object.assign(shape, {
       driver: target.driver,
       system: target.system,
@@ -118,10 +121,11 @@ export class LiveGroup {
       duplicates: shape.kind === 'read' ? this.duplicates : 0,
       rows: this.rows,
       failures: this.failures,
-      varyingColumn: this.varyingColumn,
+      varyingColumn,
       ignored,
       callSite: this.callSite.length > 0 ? this.callSite : undefined,
     })
+    if (alsoVarying.length > 0) group.alsoVarying = alsoVarying
     const picked = this.walks?.size ?? LOOP_ITEMS
     if (picked < LOOP_ITEMS && group.items > picked) group.byRange = true
     if (this.duplicatesWithoutWrites < group.duplicates) {

@@ -135,7 +135,6 @@ export class LiveCall {
 
     const { group, sent } = this
     const { request } = this.scope
-    if (this.sample) this.evidence!.ended(this.sample)
     request.calls.ended(this.target, group, this.started.at, end.at)
     if (group) {
       const tookMs = end.at - sent.at

@@ -10,28 +10,18 @@ export interface ShapeMemory {
   requests: number
   /** Those in a row that repeated it often, and in which no rule asked why. */
   unasked: number
-  /** Its executions had several causes, so each of them is looked at. */
-  isSplit: boolean
   /** The last look found the read that feeds the loop, but not its line. */
   lacksParent?: boolean
-  /** The next requests to look at in full, since a cause that is not known has slipped by. */
+  /** The next requests to look at in full, since one had several causes, or one that was not known. */
   owedLooks: number
   known?: Known
-}
-
-export interface KnownSite {
-  site: Site
-  /** The most executions that were seen to have this one cause. */
-  upTo: number
 }
 
 export interface Known {
   /** The stack to compare. */
   telling: StackKind
   /** By that stack's hash. A route may have several causes, and a cause's stack several forms. */
-  sites: Map<number, KnownSite>
-  /** The most of any of them. */
-  upTo: number
+  sites: Map<number, Site>
 }
 
 const routes = new Map<string, Map<string, ShapeMemory>>()
@@ -44,7 +34,7 @@ export function memoryOf(route: string, shape: string): ShapeMemory {
     routes.clear()
     size = 1
   }
-  memory = { requests: 0, unasked: 0, isSplit: false, owedLooks: 0 }
+  memory = { requests: 0, unasked: 0, owedLooks: 0 }
   routes.set(route, (routes.get(route) ?? new Map<string, ShapeMemory>()).set(shape, memory))
   return memory
 }

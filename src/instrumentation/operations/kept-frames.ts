@@ -66,5 +66,5 @@ const keep = guarded<Parameters<KeepFrame>, unknown>(
 export function watchReturnedQueries(): void {
   const hook: KeepFrame = (wait, query, isFresh) =>
     liveScope() ? (keep(wait, query, isFresh) ?? query) : query
-  ;(globalThis as Record<symbol, unknown>)[Symbol.for(KEEP_FRAME_KEY)] ??= hook
+  Reflect.defineProperty(globalThis, KEEP_FRAME_KEY, { value: hook })
 }

@@ -38,6 +38,25 @@ test.each([
   expect(adviceFor(sql)).not.toContain('WHERE')
 })
 
+test.each([
+  ['DELETE FROM c WHERE org = $1 AND id <> $2', ['org']],
+  ['SELECT * FROM c WHERE "org" = $1 AND "id" = $2', ['org']],
+  ['UPDATE c SET seen = true WHERE org = $1 AND id IN ($2)', ['org']],
+  ['DELETE FROM c WHERE id != $1', []],
+  ['SELECT * FROM c WHERE NOT ("c"."id" = $1)', []],
+  ['SELECT count(*) FROM c WHERE id LIKE $1', []],
+])('no list is advised where it would match other rows: %s', (sql, alsoVarying) => {
+  expect(adviceFor(sql, { alsoVarying })).toMatch(/conditions together|for each of its rows/)
+  expect(adviceFor(sql, { alsoVarying })).not.toMatch(/ANY|against a list|takes a list/)
+})
+
+test.each([
+  ['UPDATE c SET name = $1 WHERE id = $2', ['name']],
+  ['SELECT * FROM c WHERE id = $1 AND state <> $2', []],
+])('a list is advised where only one condition changes: %s', (sql, alsoVarying) => {
+  expect(adviceFor(sql, { alsoVarying })).toContain('ANY')
+})
+
 const SELECT = 'select "id" from "orders" where "buyer_ref" = $1'
 const BY_BUYER = { varyingColumn: 'buyer_ref' }
 const parent = { text: 'SELECT', rows: 6, count: 1 }
@@ -146,4 +165,12 @@ test('a fetch is batched where its repeats come from', () => {
   expect(advice('POST', 'loop')).toBe('send all items in one call to a list or batch endpoint.')
   expect(advice('GET', 'client')).toMatch(/browser.*price\.byId.*batch endpoint.*next\.revalidate/)
   expect(advice('GET', 'resolver')).toContain('DataLoader')
+})
+
+test('Prisma is not told to use `in` or `groupBy` on a filter that is no equality', () => {
+  const filters = ['customerId', 'id']
+  const keepsOne = { filters, varying: { filters } }
+  expect(prisma('deleteMany', keepsOne)).toContain('`OR` has one entry for each item')
+  expect(prisma('deleteMany', keepsOne)).not.toMatch(/`in`|in: ids/)
+  expect(prisma('count', keepsOne)).toContain('$queryRaw')
 })

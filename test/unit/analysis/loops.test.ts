@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest'
+import { boundsOf } from '../../../src/analysis/loops/elements.js'
 import { outlineSource } from '../../../src/analysis/loops/outline.js'
 import { innermost, pointOf } from '../../../src/model/outline.js'
 
@@ -12,7 +13,7 @@ function loopAt(marked: string) {
 
 function kindAt(marked: string) {
   const loop = loopAt(marked)
-  return loop && (loop.isWeak ? 'weak' : loop.isGeneric ? 'generic' : 'loop')
+  return loop && (loop.isWeak ? 'weak' : loop.isGeneric ? 'generic' : loop.isWalk ? 'walk' : 'loop')
 }
 
 test.each([
@@ -25,6 +26,14 @@ test.each([
   ['const all = rows.map((row) => load(row))\n^await Promise.all(all)', 'loop'],
   ['const each = (work) => async () => { for (const id of ids) await ^work(id) }', 'loop'],
   ['async function each(rows, work) { for (const row of rows) await ^work(row) }', 'generic'],
+  ['for (const e of events) switch (e.type) { case 1: { await ^load(e); break } }', 'loop'],
+  ['while (i < n) switch (kind) { case 1: { await ^load(i++); break } }', 'loop'],
+  ['for (const attempt of quizAttempts) await ^load(attempt.id)', 'loop'],
+  ['for (let i = 0; i < attempts.length; i++) await ^load(attempts[i])', 'loop'],
+  ['for (const id of ids) { const a = await ^load(id); if (!a) continue; use(a); break }', 'loop'],
+  ['while (id) id = (await ^load(id)).parentId', 'walk'],
+  ['while (queue.length) queue.push(...(await ^childrenOf(queue.shift())))', 'walk'],
+  ['for (const host of hosts) try { await ^load(host); break } catch {}', undefined],
   ['for (const chunk of chunks) await ^load(chunk)', 'weak'],
   ['for (const row of rows) await ^loadSettings()', 'weak'],
   ['for (const row of await ^load()) print(row)', undefined],
@@ -49,4 +58,18 @@ test('an outline holds no literal of the source, and a broken file has none', ()
   const text = `const o = { 'a secret': async () => { for (const x of ['a secret']) await f(x) } }`
   expect(JSON.stringify(outlineSource('a.js', text))).not.toContain('secret')
   expect(outlineSource('a.js', 'for (')).toBeUndefined()
+})
+
+test.each([
+  ['const Page = () => <><Stat /><Stat /><Stat /></>', 3],
+  ['const Tile = () => <Box><Stat /></Box>; const Page = () => <><Tile /><Tile /></>', 2],
+  ['const Top = () => <><Stat /><Stat /></>; const Page = () => <><Top /><Stat /></>', 3],
+  [
+    'const Tile = () => <><Stat /><Stat /></>; const Page = () => all.map(() => <Tile />)',
+    undefined,
+  ],
+  ['const Page = () => <List row={() => <><Stat /><Stat /></>} />', undefined],
+  ['const Tree = () => <><Stat /><Stat /><Tree /></>', undefined],
+])('the most that %s renders a Stat', (text, bound) => {
+  expect(boundsOf(outlineSource('a.jsx', text)!.elements).get('Stat')).toBe(bound)
 })

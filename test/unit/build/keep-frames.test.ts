@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process'
-import { runInThisContext } from 'node:vm'
+import { runInNewContext, runInThisContext } from 'node:vm'
 import { originalPositionFor, TraceMap } from '@jridgewell/trace-mapping'
 import { expect, test } from 'vitest'
 import { parse } from '../../../src/analysis/syntax/parse.js'
@@ -15,6 +15,8 @@ test.each([
   'return «prisma.post.findMany({ where })»',
   'return «ctx.db.post.count()» as Promise<number>',
   'return «this.prisma?.user.findUnique({ where }).posts()»',
+  'return «this.client.book.count({ where })»',
+  'return «this.orm.select().from(users)»',
   'return «db.query.users.findFirst()»',
   'return «prisma.$queryRaw<Row[]>`SELECT 1`»',
   'return a ? «db.select().from(users)» : (cached ?? «tx.delete(users).where(b)»)',
@@ -135,6 +137,11 @@ test('a rejection is unhandled exactly when it was', async () => {
   process.removeAllListeners('unhandledRejection')
   for (const listener of runners) process.on('unhandledRejection', listener)
   expect(unhandled).toEqual(['dropped'])
+})
+
+test('a function that is sent elsewhere as text still runs', async () => {
+  const sent = compiled('() => Promise.all([1, 2].map((n) => n * 2))')
+  expect([...(await runInNewContext(`(${sent})()`))]).toEqual([2, 4])
 })
 
 test('the changed module runs alike with no agent', () => {

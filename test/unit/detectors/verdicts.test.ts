@@ -227,3 +227,11 @@ describe('ten identical reads', () => {
     expect([group.duplicates, group.duplicatesWithoutWrites]).toEqual([10, undefined])
   })
 })
+
+test('every column that changes is known, also one that changes late', () => {
+  const sql = 'DELETE FROM t WHERE shop = $1 AND owner = $2 AND id <> $3'
+  expect(loop([sql, (n) => [1, Math.floor(n / 3), n]])).toMatchObject({
+    varyingColumn: 'id',
+    alsoVarying: ['owner'],
+  })
+})

@@ -38,6 +38,7 @@ test.each([
     [read('posts', 'user_id', { firstEndMs: 11 })],
     undefined,
   ],
+  ['a read in the same loop', [read('posts', 'user_id', { count: 8 })], undefined],
   ['two that fit equally well', [read('posts', 'user_id'), read('teams', 'user_id')], undefined],
 ])('the parent, given %s', (_, reads, expected) => {
   expect(parentAmong(reads)).toBe(expected)

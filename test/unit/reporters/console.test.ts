@@ -40,6 +40,11 @@ describe('a finding', () => {
   const chain = [1, 2, 3, 4, 5, 6, 7].map((line) => at('a.ts', line, `f${line}`))
   test.each([
     ['a call that is the loop', { loop: chain[0], callers: chain }, undefined],
+    [
+      'a call further down in the loop',
+      { loop: at('b.ts', 2), callers: [chain[0], at('b.ts', 4, 'g'), at('b.ts', 9)] },
+      'Through g (b.ts:4) and f1 (a.ts:1)',
+    ],
     ['no callers', { loop: chain[3], callers: undefined }, 'Through a.ts:1'],
     [
       'a long chain',
@@ -140,6 +145,13 @@ describe('one loop with several statements', () => {
    Fix: load in the parent. Then load the items.
    Fix: load the customers.
 `)
+  })
+
+  test('adds up what one edit saves of several', () => {
+    const saving = (count: number) => ({ fix: `use createMany. ${count} queries become 1.` })
+    expect(terminal()(loopFinding(saving(20)), itemsFinding(saving(100))).match(/Fix.*/g)).toEqual([
+      'Fix: use createMany. 120 queries become 2 or fewer.',
+    ])
   })
 
   test('names the operation in the title, or else at each statement', () => {

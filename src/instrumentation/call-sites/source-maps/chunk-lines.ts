@@ -83,7 +83,7 @@ export function linesOf(app: App, chunk: string): Steps<ChunkLines | undefined> 
   return finders.get(app)!(chunk)
 }
 
-/** How often one function writes a component out, if the build saw no loop that renders it. */
+/** How often at most a component is written out, if the build saw no loop that leads to it. */
 export function timesWrittenOut(app: App, component: string): number {
   return components.get(app)?.get(component) ?? 0
 }

@@ -34,7 +34,7 @@ export type SegmentBlock = [number[], number[], number[], number[], number[]]
 export interface Directory {
   /** By a chunk's path in `distDir`: its head, and the size that it had when it was indexed. */
   chunks: Record<string, [head: Ref, bytes: number]>
-  /** The components that no loop renders, and how often one function writes each out. */
+  /** The components that no loop renders, and how often at most the app writes each out. */
   writtenOut: Record<string, number>
 }
 
@@ -69,7 +69,7 @@ export function shifted({ marks, functions }: Outline, sign: 1 | -1): Outline {
       return { ...part, from, to: part.to - sign * before, loop }
     })
   }
-  return { marks: shift(marks), functions: shift(functions), elements: {} }
+  return { marks: shift(marks), functions: shift(functions), elements: [] }
 }
 
 /** Gives the same object each time. */

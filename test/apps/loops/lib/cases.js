@@ -62,6 +62,27 @@ export const cases = {
     for (const book of await allBooks()) await authorOf(book) // first-loop
     for (const essay of await allEssays(Number(search.get('essays')))) await authorOf(essay) // second-loop
   },
+  async shifting(search) {
+    const books = await allBooks()
+    const cut = Number(search.get('cut'))
+    for (const book of books.slice(0, cut)) await authorOf(book) // before-cut
+    for (const book of books.slice(cut)) await authorOf(book) // after-cut
+  },
+  async freeKey() {
+    for (let attempt = 0; attempt < 10; attempt++) {
+      const rows = await query('SELECT 1 FROM authors WHERE id = $1', [101 + attempt])
+      if (rows.length === 0) break
+    }
+  },
+  async ancestors() {
+    let id = 108
+    while (id) id = (await authorById(id)).mentor_id // ancestors
+  },
+  async connected() {
+    for (const id of [901, 902, 903, 904, 905, 906])
+      await prisma.book.create({ data: { id, author: { connect: { id: 101 } } } }) // connected
+    await prisma.book.deleteMany({ where: { id: { gt: 900 } } })
+  },
   async transaction() {
     const books = await allBooks()
     await prisma.$transaction(

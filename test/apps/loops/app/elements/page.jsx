@@ -6,13 +6,20 @@ async function Option({ name }) {
   return <p>{await option(name)}</p>
 }
 
+function Pair({ first, second }) {
+  return (
+    <>
+      <Option name={first} />
+      <Option name={second} />
+    </>
+  )
+}
+
 export default function Page() {
   return (
     <main>
-      <Option name="a" />
-      <Option name="b" />
-      <Option name="c" />
-      <Option name="d" />
+      <Pair first="a" second="b" />
+      <Pair first="c" second="d" />
       <Option name="e" />
       <Option name="f" />
     </main>
