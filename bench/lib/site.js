@@ -6,6 +6,8 @@ import { checkout, prepareSandbox } from '../../scripts/sandbox.js'
 import { AGENTS, build, writeFiles } from './apps.js'
 
 const SOURCE = join(checkout, 'bench/site')
+/** Node's exit code for a top-level await that is still waiting. */
+const UNSETTLED = 13
 const JSON_BODY = { 'content-type': 'application/json' }
 const CONFIG = "withPayload({ output: 'standalone' })"
 const IMPORT = "import { withPayload } from '@payloadcms/next/withPayload'\n"
@@ -40,9 +42,12 @@ export async function buildSites(env) {
   return sites
 }
 
-export async function seed({ source }, env) {
+export async function seed({ source }, env, triesLeft = 3) {
   const child = launch(process.execPath, ['seed.js'], { cwd: source, env })
-  if ((await child.exited) !== 0) throw new Error(child.output())
+  const code = await child.exited
+  // Outside a bundle, the editor's top-level awaits now and then never settle on Node.js 20.
+  if (code === UNSETTLED && triesLeft > 0) return seed({ source }, env, triesLeft - 1)
+  if (code !== 0) throw new Error(child.output())
 }
 
 export const BULK_EDIT = [

@@ -43,5 +43,6 @@ export function findingsOf(record: any, options: any = {}) {
     reporters: [{ name: 'test', receive: (_record, found) => void findings.push(...found) }],
   })
   pipeline.emit(record)
+  pipeline.drain()
   return findings
 }

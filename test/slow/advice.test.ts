@@ -122,6 +122,9 @@ describe('with Payload', () => {
     const site = join(checkout, 'bench/site')
     app = createApp('advice', {}, { home: prepareSandbox('site', site) })
     cpSync(site, app.dir, { recursive: true })
+    // Outside a bundle, the editor's top-level awaits now and then never settle on Node.js 20.
+    for (const file of ['payload.config.js', 'collections/articles.js'])
+      app.write(file, app.read(file).replace(/.*(lexical|richText).*\n/g, ''))
     database = await startDatabase()
     const env = { DATABASE_URL: database.url }
     await succeeds(runNode(app.dir, ['seed.js'], env))

@@ -7,7 +7,7 @@ import { recorded } from '../harness/journal.js'
 const CASES = 'lib/cases.js'
 const SPELLINGS =
   `indexed doWhile pushed unawaited reduced arrayFrom synchronous deeply retried chunked
-  callback nested branches searched bound returned tree crossFile`.split(/\s+/)
+  callback nested branches searched bound returned handedOn tree crossFile`.split(/\s+/)
 const WRITTEN_OUT = ['started', 'listed', 'loopOfOne', 'insideLoopOfOne', 'middleware']
 const LIBRARY = `exports.listLabels = async (pool) => {
   const labels = []

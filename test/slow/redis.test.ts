@@ -5,6 +5,7 @@ import { join } from 'node:path'
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
 import { freePort, until } from '../../scripts/processes.js'
 import { checkout, prepareSandbox } from '../../scripts/sandbox.js'
+import { alwaysLookInFull } from '../../src/instrumentation/calls/sampling.js'
 import { watchRedis } from '../../src/instrumentation/drivers/redis.js'
 import { LiveRequest } from '../../src/instrumentation/requests/live-request.js'
 import { scopes } from '../../src/instrumentation/requests/scope.js'
@@ -21,6 +22,8 @@ beforeAll(async () => {
   load = createRequire(join(home, 'package.json'))
   redis = await startRedis()
   watchRedis()
+  // All cases share one route and one command, and each is judged by its first request.
+  alwaysLookInFull()
 })
 
 afterAll(() => redis.stop())

@@ -99,6 +99,9 @@ class Outliner {
       else if (each && !isFunction(each)) {
         this.markWait(nameIn(node), end, node)
         if (start < node.start) this.markWait(start, node.start, node)
+      } else if (each && isLoadedPerItem(node)) {
+        // A minifier may inline a helper into the callback, whose frame is then the helper's.
+        this.markWait(nameIn(node), end, node)
       }
     }
   }
@@ -175,6 +178,12 @@ class Outliner {
   private span(start: number, end: number): Span {
     return { from: this.point(start), to: this.point(end) }
   }
+}
+
+/** Whether the callback of a `map` returns a call that may be one of those that are counted. */
+function isLoadedPerItem(map: Call): boolean {
+  const returned = awaitedBy(map)
+  return typeof returned === 'object' && mayLeadToCall(returned)
 }
 
 function isParameter(node: Node): boolean {

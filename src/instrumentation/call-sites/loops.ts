@@ -11,6 +11,8 @@ export interface FoundLoop {
   isWeak: boolean
   /** A turn finds what the next ones ask for. */
   isWalk: boolean
+  /** The key of the loop in a helper such as `each(rows, work)`, where that is what turns. */
+  helper?: string
 }
 
 function found(
@@ -68,11 +70,34 @@ export function loopIn(frames: OwnPlace[]): FoundLoop | undefined {
   for (const [index, { setting }] of frames.entries()) {
     const { mark, within } = setting ?? {}
     const loop = mark?.loop
-    if (loop && !loop.isWeak)
-      return (loop.isGeneric && beyondHelper(frames, index)) || found(frames, index, loop, false)
+    if (loop && !loop.isWeak) {
+      const own = found(frames, index, loop, false)
+      return loop.isGeneric ? { ...(beyondHelper(frames, index) ?? own), helper: own.key } : own
+    }
     const fallback =
       within?.recursion ?? loop ?? (index === frames.length - 1 ? within?.mapped : undefined)
     weak ??= fallback && found(frames, index, fallback, true)
   }
   return weak ?? repeatedFrame(frames)
+}
+
+/**
+ * The loop of each of a call's executions, in order. A function that returns a helper's promise is on
+ * the stack of the first turn only, so that turn speaks for the rest.
+ */
+export function loopsIn(chains: { frames: OwnPlace[] }[]): (FoundLoop | undefined)[] {
+  const functionOf = ({ location, setting }: OwnPlace): string =>
+    `${setting?.within?.from} ${location.file}`
+  let first: { loop: FoundLoop; functions: Set<string> } | undefined
+  return chains.map(({ frames }) => {
+    const loop = loopIn(frames)
+    if (!loop?.helper) return loop
+    const functions = new Set(frames.map(functionOf))
+    const isLater =
+      first?.loop.helper === loop.helper &&
+      functions.size < first.functions.size &&
+      [...functions].every((one) => first!.functions.has(one))
+    if (!isLater) first = { loop, functions }
+    return first!.loop
+  })
 }

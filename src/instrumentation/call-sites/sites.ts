@@ -9,7 +9,7 @@ import type { Steps } from '../../model/steps.js'
 import { fileOfRoute } from '../next/manifest.js'
 import { causeOf, componentOf, type Cluster } from './causes.js'
 import { callersOf, chainOfSample, nameOfAction, type SampleChain } from './chains.js'
-import { loopIn } from './loops.js'
+import { loopIn, loopsIn } from './loops.js'
 import { libraryAmong } from './packages.js'
 import { parentOf } from './parents.js'
 import type { OwnPlace, Placer } from './places.js'
@@ -31,7 +31,7 @@ const lineOf = (frame: OwnPlace | undefined): string =>
 /** An execution that was not sampled goes with the sample before it. */
 function clustersOf(chains: SampleChain[], total: number): Cluster[] {
   const clusters = new Map<string, Cluster>()
-  const loops = chains.map(({ frames }) => loopIn(frames))
+  const loops = loopsIn(chains)
   // The root of a recursion has not yet passed the loop that its other calls come from.
   const strong = new Set(loops.flatMap((loop) => (loop && !loop.isWeak ? loop.key : [])))
   for (const [index, chain] of chains.entries()) {

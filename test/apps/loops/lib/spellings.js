@@ -55,6 +55,12 @@ function creditEach(books) {
   return Promise.all(books.map(authorOf)) // returned
 }
 
+function creditInTurn(books) {
+  return each(books, async (book) => {
+    await authorOf(book) // handedOn
+  })
+}
+
 /** Each runs for eight items, in the loop on the line that ends in its name. */
 export const loops = {
   async indexed(books) {
@@ -132,6 +138,7 @@ export const loops = {
   },
   bound: (books) => new Catalogue().creditAll(books),
   returned: creditEach,
+  handedOn: creditInTurn,
   tree: () => descend(107),
   crossFile: async () => void (await withMentors(108)),
 }
