@@ -4,6 +4,9 @@ import { isOrmWrite, type Site } from '../model/site.js'
 import { batchFormOf } from './libraries/index.js'
 import { whereToBatch } from './repeaters.js'
 
+const WALK =
+  'this likely walks a tree or a chain, whose ids are not known in advance. Get them in one recursive query (WITH RECURSIVE), or load the whole tree once and walk it in code.'
+
 function placed(site: Site, reads: boolean, how: string): string {
   const where = whereToBatch(site, reads)
   return where ? `${where} Then ${how}` : how
@@ -11,7 +14,7 @@ function placed(site: Site, reads: boolean, how: string): string {
 
 function redisAdvice({ operation, kind }: CallGroup, site: Site): string {
   const how = `send the commands together: with Promise.all or, outside a cluster, ${operation === 'GET' ? 'one MGET or ' : ''}a pipeline. ${site.count} round trips become 1.`
-  return placed({ ...site, isWalk: undefined }, kind === 'read', how)
+  return placed(site, kind === 'read', how)
 }
 
 /** How to turn one statement per item into one for all, in the words of the library in use. */
@@ -21,12 +24,15 @@ export function batchingAdvice(call: CallGroup, site: Site): string {
   // A resolver's parent would load it for every query, also those that never ask for the field.
   const mayJoin = Boolean(parent) && !['resolver', 'client', 'callback'].includes(repeatedBy)
   const { how, becomes, joinsParent, otherwise } = batchFormOf({ call, site, mayJoin })
-  const advice = placed(site, call.operation === 'SELECT' && !isOrmWrite(orm), how)
+  const reads = call.operation === 'SELECT' && !isOrmWrite(orm)
+  // A recursion may also go through a tree that is in memory, and look up names or write.
+  const walks = site.isWalk && reads && /(id|parent)$/i.test(call.varyingColumn ?? '')
+  const advice = walks ? `${WALK} Then ${how}` : placed(site, reads, how)
   if (becomes === undefined) return advice
   const saving =
     parent && joinsParent
       ? `${count + parent.count} queries become ${parent.count + becomes} or fewer.`
-      : `${count} queries become ${becomes + (site.isWalk ? 1 : 0)}.`
+      : `${count} queries become ${becomes + (walks ? 1 : 0)}.`
   return [advice, saving, otherwise].filter(Boolean).join(' ')
 }
 
@@ -35,5 +41,5 @@ export function fetchAdvice({ method }: CallGroup, site: Site): string {
   const caching = method === 'GET' ? ', or cache the answers with `next.revalidate`' : ''
   const how = `send all items in one call to a list or batch endpoint${caching}.`
   // A component may stay as it is when its answer is cached.
-  return site.repeatedBy === 'component' || site.isWalk ? how : placed(site, method === 'GET', how)
+  return site.repeatedBy === 'component' ? how : placed(site, method === 'GET', how)
 }

@@ -1,10 +1,7 @@
 import type { Site } from '../model/site.js'
 
 /** Where the batch form has to go, when there is no loop on the server to put it in place of. */
-export function whereToBatch(
-  { repeatedBy, operation, isWalk }: Site,
-  reads: boolean,
-): string | undefined {
+export function whereToBatch({ repeatedBy, operation }: Site, reads: boolean): string | undefined {
   const name = operation?.slice(operation.indexOf(' ') + 1)
   switch (repeatedBy) {
     case 'client':
@@ -17,10 +14,6 @@ export function whereToBatch(
         : 'move this to the parent, which knows all rows.'
     case 'callback':
       return `this function is called once per item. Move the call to where all items are known${reads ? ', or into the batch function of a DataLoader that is made once per request' : ''}.`
-    case 'loop':
-      return isWalk
-        ? 'this likely walks a tree or a chain, whose ids are not known in advance. Get them in one recursive query (WITH RECURSIVE), or load the whole tree once and walk it in code.'
-        : undefined
     default:
       return undefined
   }

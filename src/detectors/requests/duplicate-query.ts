@@ -19,7 +19,8 @@ function duplicatesIn(request: RequestRecord, threshold: number): CallGroup[] {
 
 /** A read that an ORM adds to calls that differ: the check of a `connect`, or a shared relation. */
 function isIncidental({ text }: CallGroup, { orm }: Site): boolean {
-  if (isOrmWrite(orm)) return true
+  // Calls of several kinds that were sent together have no method, and are a transaction's writes.
+  if (orm && (!orm.method || isOrmWrite(orm))) return true
   const { relations = [], varying } = orm?.arguments ?? {}
   return relations.length > 0 && Boolean(varying?.filters.length) && / IN \(/.test(text)
 }
@@ -43,13 +44,12 @@ export const duplicateQuery = defineRule({
   *check(request, { threshold }, sites) {
     const inLibraries: Repeat[] = []
     for (const group of duplicatesIn(request, threshold)) {
-      const asked = sites
-        .of(group)
-        .filter((site) => site.repeatedBy === 'library' || !isIncidental(group, site))
+      const asked = sites.of(group).filter((site) => !isIncidental(group, site))
       const own = asked.filter(({ repeatedBy }) => repeatedBy !== 'library')
       const ownCount = own.reduce((sum, { count }) => sum + count, 0)
       if (ownCount < threshold && ownCount < group.count) {
-        if (own.length < asked.length) inLibraries.push(...asked.map((site) => ({ group, site })))
+        const count = asked.reduce((sum, site) => sum + site.count, 0)
+        if (count >= threshold) inLibraries.push(...asked.map((site) => ({ group, site })))
         continue
       }
       const { location, loop, callers, operation } = own.reduce((most, site) =>
