@@ -7,6 +7,12 @@ export const LOOP_ITEMS = 5
 /** The `system` of the calls that count as fetches. All others count as queries. */
 export const HTTP = 'http'
 
+/**
+ * Raised when a release begins to observe more layers. A baseline records it, and what only a later
+ * generation sees does not fail until the baseline is updated.
+ */
+export const GENERATION = 2
+
 /** Unread stacks, best first. They become a location only if a finding needs one. */
 export type CallSite = readonly Error[]
 
@@ -18,6 +24,8 @@ export interface Target {
   system: string
   /** Tells targets apart. It stays in memory. */
   id: string
+  /** The first of the agent's generations that observes it as it does today. Default: 1. */
+  generation?: number
 }
 
 /** The executions of one shape on one target in one request. Times are in ms from its start. */

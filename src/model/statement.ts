@@ -34,6 +34,8 @@ export interface Shape extends HasFuller {
   /** Of an HTTP call, the two parts of `text`. */
   method?: string
   url?: string
+  /** Of a statement that generation 1 took for a fetch: the subject that it had then. */
+  formerly?: { subject: string } & HasFuller
 }
 
 /** Hashes of one execution's values. They live in memory only. */

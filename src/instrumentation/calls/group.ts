@@ -110,6 +110,7 @@ export class LiveGroup {
     const group: CallGroup = Object.assign(shape, {
       driver: target.driver,
       system: target.system,
+      generation: target.generation,
       orm,
       count: this.count,
       waitedMs: this.waited.total,

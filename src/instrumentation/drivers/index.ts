@@ -2,16 +2,16 @@ import { guarded } from '../../platform/notices.js'
 import { watchGraphql } from '../operations/graphql.js'
 import { watchReturnedQueries } from '../operations/kept-frames.js'
 import { watchTrpc } from '../operations/trpc.js'
-import { watchFetch } from './fetch.js'
+import { watchFetch } from './http/fetch.js'
 import { watchMysql2 } from './mysql2.js'
-import { neonOverHttp } from './neon.js'
+import { watchProtocols } from './over-http/index.js'
 import { watchPayload } from './payload.js'
 import { watchPg } from './pg.js'
 import { watchPostgresJs } from './postgres-js.js'
 import { watchPrisma } from './prisma.js'
 import { watchRedis } from './redis.js'
 import { watchSqlite } from './sqlite.js'
-import { unobservedOverHttp, watchUnobserved } from './unobserved.js'
+import { watchUnobserved } from './unobserved.js'
 
 const DRIVERS = {
   pg: watchPg,
@@ -25,7 +25,8 @@ const DRIVERS = {
   GraphQL: watchGraphql,
   'returned query': watchReturnedQueries,
   'unobserved driver': watchUnobserved,
-  fetch: () => watchFetch([neonOverHttp, unobservedOverHttp]),
+  'HTTP database': watchProtocols,
+  fetch: watchFetch,
 }
 
 let watching = false

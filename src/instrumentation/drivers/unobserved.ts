@@ -1,7 +1,6 @@
 // Drivers that are recognised but not followed. Each is named once, so that silence means health.
 import { guarded, notice } from '../../platform/notices.js'
 import { whenConstructed } from '../patching/emitters.js'
-import { headerOf, type FetchDriver } from './fetch.js'
 import { whenLoaded } from '../patching/modules.js'
 
 const PART = 'Recognising drivers'
@@ -17,22 +16,8 @@ const BY_METHODS: Record<string, [string, ...string[]]> = {
   'SQL Server': ['execSql', 'callProcedure'],
 }
 
-const BY_URL = {
-  PlanetScale: /\/psdb\.v1alpha1\.Database\//,
-  'libsql over HTTP': /\/v[23](-protobuf)?\/pipeline$/,
-}
-
 export function cannotObserve(driver: string, more = ''): void {
   notice(`${driver} cannot be observed, so its queries are not checked. ${more}`.trim())
-}
-
-/** Leaves every call to be counted as the fetch that it is. */
-export const unobservedOverHttp: FetchDriver = (_scope, input, init) => {
-  const url = typeof input === 'object' && 'url' in input ? input.url : String(input)
-  for (const [driver, pattern] of Object.entries(BY_URL))
-    if (pattern.test(url)) cannotObserve(driver)
-  if (headerOf(init, 'upstash-telemetry-sdk')?.includes('redis')) cannotObserve('Upstash Redis')
-  return undefined
 }
 
 /** Neon's Pool and Client open a WebSocket at `/v2`, through the `ws` package or Node's own. */
