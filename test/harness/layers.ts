@@ -1,0 +1,105 @@
+// One app holds every data layer, so that all share one build and one dev server. A layer is a file
+// in `test/slow/layers`, and the folder of the same name in `test/apps/layers/app`.
+import { readdirSync, rmSync } from 'node:fs'
+import { basename, join } from 'node:path'
+import { afterAll, afterEach, beforeAll, describe, expect } from 'vitest'
+import { checkout, prepareSandbox } from '../../scripts/sandbox.js'
+import { createApp, type App, type Server } from './app.js'
+import { startDatabase, type Database } from './database.js'
+import { entriesIn, recorded } from './journal.js'
+
+/** Plant it in filters, bodies, keys, paths and headers. No output may hold it, in any case. */
+export const SECRET = 'hunter2'
+
+type Env = Record<string, string>
+
+/** Its fields are set once the tests run. */
+export interface Bench {
+  app: App
+  /** The folder whose `node_modules` the app uses. */
+  home: string
+  /** Shared by all layers, as `DATABASE_URL`. */
+  postgres: Database
+  env: Env
+  /** Has `running` stopped after the last test. */
+  keep<Running extends { stop(): unknown }>(running: Running): Running
+}
+
+export interface Served extends Bench {
+  mode: 'dev' | 'start'
+  server: Server
+  journal: string
+  /** Makes a request, and gives its answer, record and findings. */
+  ask(path: string, init?: RequestInit): ReturnType<typeof recorded>
+  /** The same build with the agent off. Only in `start`. */
+  bare(): Promise<Server>
+}
+
+export interface Layer {
+  /** Starts its servers, before the build. Returns the app's variables. */
+  start(bench: Bench): Promise<Env>
+  /** Declares its tests, once for each mode. */
+  tests(served: Served): void
+}
+
+/** `LAYERS=mongodb,http` and `LAYER_MODES=dev` narrow a run down. */
+export function describeLayers(files: Record<string, Layer>, bundler: string) {
+  const chosen = process.env.LAYERS?.split(',')
+  const modes = (process.env.LAYER_MODES?.split(',') ?? ['start', 'dev']) as Served['mode'][]
+  const layers = Object.entries(files)
+    .map(([file, layer]) => ({ name: basename(file, '.ts'), layer }))
+    .filter(({ name }) => chosen?.includes(name) ?? true)
+  const stops: (() => unknown)[] = []
+  const bench = {
+    keep: (running) => (stops.unshift(() => running.stop()), running),
+  } as Bench
+
+  beforeAll(async () => {
+    bench.home = prepareSandbox('layers', join(checkout, 'test/apps/layers-dependencies'))
+    const app = (bench.app = createApp('layers', {}, { home: bench.home }))
+    stops.unshift(app.remove)
+    for (const entry of readdirSync(join(app.dir, 'app'), { withFileTypes: true })) {
+      if (entry.isDirectory() && chosen && !chosen.includes(entry.name))
+        rmSync(join(app.dir, 'app', entry.name), { recursive: true })
+    }
+    bench.postgres = bench.keep(await startDatabase())
+    bench.env = { DATABASE_URL: bench.postgres.url }
+    for (const { layer } of layers) Object.assign(bench.env, await layer.start(bench))
+  })
+  afterAll(async () => {
+    for (const stop of stops) await stop()
+  })
+
+  describe.each(modes)('next %s', (mode) => {
+    const served = Object.create(bench) as Served
+    served.mode = mode
+    let bare: Promise<Server> | undefined
+
+    beforeAll(async () => {
+      const { app, env } = bench
+      const journal = (served.journal = join(app.dir, `.journal-${mode}`))
+      if (mode === 'start') await app.build({ env, args: [bundler] })
+      const server = (served.server = await app[mode]({
+        env: { ...env, NEXT_CHECKUP_DIR: journal },
+        args: mode === 'dev' ? [bundler] : [],
+      }))
+      served.ask = (path, init) => recorded(server, journal, path, init)
+      served.bare = () => (bare ??= app.start({ env: { ...env, NEXT_CHECKUP: 'off' } }))
+    })
+    afterAll(async () => {
+      await served.server?.stop()
+      await (await bare)?.stop()
+    })
+
+    for (const { name, layer } of layers) {
+      describe(name, () => {
+        layer.tests(served)
+        afterEach(() => expect(served.server.output()).not.toMatch(/failed and skipped that input/))
+        afterAll(() => {
+          const outputs = JSON.stringify(entriesIn(served.journal)) + served.server.output()
+          expect(outputs.toLowerCase()).not.toContain(SECRET)
+        })
+      })
+    }
+  })
+}
