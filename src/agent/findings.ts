@@ -21,7 +21,7 @@ export interface FindingSettings {
 
 function* toFinding(
   { rule, severity }: ActiveRule,
-  { callSite, isMinor, key: _key, [FULLER]: _fuller, ...sighting }: Sighting,
+  { callSite, isMinor, formerName, key: _key, [FULLER]: _fuller, ...sighting }: Sighting,
   record: CheckupRecord,
   locator: Locator,
 ): Steps<Finding> {
@@ -37,6 +37,7 @@ function* toFinding(
     method: request?.kind === 'prerender' || request?.kind === 'call' ? undefined : request?.method,
     ...(request && callSite && (yield* locator.trace(callSite))),
     ...sighting,
+    formerly: formerName?.subject,
     location,
     occurrences: 1,
     traceId: (record as { traceId?: string }).traceId,
@@ -87,7 +88,8 @@ export function createFinder(
       }
       for (const sighting of active.check(record, sites) ?? []) {
         const finding = yield* toFinding(active, sighting, record, locator)
-        if (isIgnored({ ...finding, [FULLER]: sighting[FULLER] })) continue
+        if (isIgnored({ ...finding, formerName: sighting.formerName, [FULLER]: sighting[FULLER] }))
+          continue
         finding.id = identify(finding, sighting.key, findings)
         findings.push(finding)
       }

@@ -1,10 +1,11 @@
 import picomatch from 'picomatch/posix.js'
 import type { Finding } from '../model/finding.js'
 import { FULLER, type HasFuller } from '../model/fuller.js'
+import { FORMER_RULES, type FormerName } from '../model/generations.js'
 import type { IgnoreEntry } from './rule-settings.js'
 
 type Ignorable = Pick<Finding, 'rule' | 'route' | 'location' | 'loop' | 'callers' | 'subject'> &
-  HasFuller
+  HasFuller & { formerName?: FormerName }
 export type IgnoreTest = (finding: Ignorable) => boolean
 type Matcher = (text: string | undefined) => boolean
 
@@ -47,5 +48,12 @@ export function createIgnoreTest(entries: IgnoreEntry[] = []): IgnoreTest {
       isPlace(finding) &&
       (isStatement(finding.subject) || isStatement(finding[FULLER]))
   })
-  return (finding) => tests.some((test) => test(finding))
+  const isIgnored: IgnoreTest = (finding) => tests.some((test) => test(finding))
+  return (finding) => {
+    const { rule, formerName } = finding
+    if (isIgnored(finding)) return true
+    return (
+      !!formerName && isIgnored({ ...finding, ...formerName, rule: FORMER_RULES[rule] ?? rule })
+    )
+  }
 }

@@ -1,8 +1,10 @@
 import { choice, expecting, listOf, objectOf, orObject, text } from '../validation/checks.js'
 import type { Check, Fields } from '../validation/checks.js'
 import { SEVERITIES, type Severity } from '../model/finding.js'
+import { FORMER_RULES } from '../model/generations.js'
 import { runtimeRules } from '../detectors/index.js'
 import type { Rule } from '../detectors/rule.js'
+import { narrowed } from './former-settings.js'
 
 type KnownRule = (typeof runtimeRules)[number]
 type Level = Severity | 'off'
@@ -79,13 +81,23 @@ export const detectionFields: Fields<DetectionOptions> = {
   ignore: listOf(ignoreEntry),
 }
 
+type Choices = { severity?: Level }
+
+function activate(rule: Rule, { severity = rule.severity, ...thresholds }: Choices): ActiveRule[] {
+  if (severity === 'off') return []
+  return [{ rule, severity, thresholds: { ...rule.defaults, ...thresholds } }]
+}
+
 export function activeRules(options: RuleOptions = {}): ActiveRule[] {
-  const chosen: Record<string, Level | { severity?: Level } | undefined> = options
+  const chosen: Record<string, Level | Choices | undefined> = options
+  const choicesFor = (id = ''): Choices | undefined =>
+    typeof chosen[id] === 'string' ? { severity: chosen[id] } : chosen[id]
   return rules.flatMap((rule) => {
-    const choices = chosen[rule.id]
-    const { severity = rule.severity, ...thresholds } =
-      typeof choices === 'string' ? { severity: choices } : (choices ?? {})
-    if (severity === 'off') return []
-    return { rule, severity, thresholds: { ...rule.defaults, ...thresholds } }
+    const own = choicesFor(rule.id) ?? {}
+    const former = choicesFor(FORMER_RULES[rule.id])
+    if (!former || own.severity === 'off') return activate(rule, own)
+    const ofOthers = narrowed(rule, ({ formerly }) => !formerly)
+    const ofFormerFetches = narrowed(rule, ({ formerly }) => formerly !== undefined)
+    return [...activate(ofOthers, own), ...activate(ofFormerFetches, { ...own, ...former })]
   })
 }

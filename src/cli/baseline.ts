@@ -2,6 +2,7 @@
 // on what is new.
 import { resolve } from 'node:path'
 import type { Finding } from '../model/finding.js'
+import { generationOf } from '../model/generations.js'
 import { plural, printable } from '../text/format.js'
 import { accept, compare, type Results } from './baseline/compare.js'
 import { EMPTY_BASELINE, formatBaseline, parseBaseline } from './baseline/format.js'
@@ -81,9 +82,16 @@ export function applyBaseline(
       `${plural(newer.length, 'finding')} cannot fail until --update-baseline, because these rules are new or stricter since it was written: ${ids}`,
     )
   }
+  const unseen = findings.filter((found) => generationOf(found) > generationOf(accepted))
+  if (unseen.length > 0) {
+    note(
+      `${plural(unseen.length, 'finding')} cannot fail until --update-baseline, because more data layers are observed since it was written`,
+    )
+  }
   if (gone > 0) note(`${plural(gone, 'finding')} did not come up; --update-baseline drops them`)
   if (unvisited > 0) note(`${plural(unvisited, 'route')} had no request and went unchecked`)
-  return { findings, failing: findings.filter((found) => !newer.includes(found)), known }
+  const excused = new Set([...newer, ...unseen])
+  return { findings, failing: findings.filter((found) => !excused.has(found)), known }
 }
 
 function baselineName(flags: BaselineFlags): string | undefined {

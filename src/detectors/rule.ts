@@ -11,7 +11,9 @@ export interface Sites {
   /** Of a group that the rule's `locates` has chosen. */
   of(group: CallGroup): Site[]
   /** For a rule that folds several sightings into one. */
-  isIgnored(sighting: Pick<Sighting, 'subject' | 'location' | 'callers' | typeof FULLER>): boolean
+  isIgnored(
+    sighting: Pick<Sighting, 'subject' | 'location' | 'callers' | 'formerName' | typeof FULLER>,
+  ): boolean
 }
 
 export interface Rule<

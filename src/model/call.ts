@@ -1,4 +1,5 @@
 // A query, a Redis command and an HTTP request are one thing: a call.
+import type { HasGeneration } from './generations.js'
 import type { Shape } from './statement.js'
 
 /** From this many items on, a call counts as a loop where no rule's threshold applies. */
@@ -7,25 +8,17 @@ export const LOOP_ITEMS = 5
 /** The `system` of the calls that count as fetches. All others count as queries. */
 export const HTTP = 'http'
 
-/**
- * Raised when a release begins to observe more layers. A baseline records it, and what only a later
- * generation sees does not fail until the baseline is updated.
- */
-export const GENERATION = 2
-
 /** Unread stacks, best first. They become a location only if a finding needs one. */
 export type CallSite = readonly Error[]
 
 /** Where calls go. Drivers make one for each database, and reuse it. */
-export interface Target {
+export interface Target extends HasGeneration {
   /** The driver's package. */
   driver: string
   /** As OpenTelemetry's `db.system.name`, or `HTTP`. */
   system: string
   /** Tells targets apart. It stays in memory. */
   id: string
-  /** The first of the agent's generations that observes it as it does today. Default: 1. */
-  generation?: number
 }
 
 /** The executions of one shape on one target in one request. Times are in ms from its start. */

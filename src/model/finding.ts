@@ -58,6 +58,10 @@ export interface Finding {
   traceId?: string
   /** The first revision of its rule that finds it. Default: 1. */
   revision?: number
+  /** The first generation of the agent that observes its calls. Default: 1. */
+  generation?: number
+  /** The subject that it had while its statement was taken for a fetch. */
+  formerly?: string
 }
 
 export function isAtLeast(severity: Severity, floor: Severity): boolean {

@@ -1,4 +1,5 @@
 import type { CallGroup, CallSite, Step } from './call.js'
+import { generationOf } from './generations.js'
 
 export type RequestKind = 'page' | 'action' | 'handler' | 'proxy' | 'prerender' | 'call' | 'other'
 
@@ -54,6 +55,12 @@ export function ownQueryCount(request: RequestRecord): number {
 /** What counts toward a budget: the app's own queries, outside `ignore()`. */
 export function budgetedQueryCount(request: RequestRecord): number {
   return ownQueryCount(request) - request.ignoredCount
+}
+
+/** Of its own queries, those that an agent of `generation` did not count, or may not have. */
+export function countAfter(generation: number, { queries, ungrouped }: RequestRecord): number {
+  const later = queries.filter((group) => generationOf(group) > generation)
+  return later.length > 0 ? later.reduce((sum, { count }) => sum + count, ungrouped) : 0
 }
 
 /** `GET /orders` */

@@ -1,12 +1,15 @@
 import type { CallSite } from './call.js'
 import type { Finding } from './finding.js'
 import type { HasFuller } from './fuller.js'
+import type { FormerName } from './generations.js'
 
 /** A finding before its call site is read. The route defaults to the record's. */
 export interface Sighting
   extends
     HasFuller,
     Omit<Finding, 'id' | 'rule' | 'severity' | 'method' | 'occurrences' | 'traceId'> {
+  /** It becomes `formerly`. */
+  formerName?: FormerName
   callSite?: CallSite
   /** Tells it from other findings of its rule, route, file and subject. It holds no line number. */
   key?: string

@@ -1,4 +1,5 @@
 import type { HasFuller } from './fuller.js'
+import type { FormerName } from './generations.js'
 
 export type Dialect = 'postgres' | 'mysql' | 'sqlite' | 'other'
 
@@ -35,7 +36,7 @@ export interface Shape extends HasFuller {
   method?: string
   url?: string
   /** Of a statement that generation 1 took for a fetch: the subject that it had then. */
-  formerly?: { subject: string } & HasFuller
+  formerly?: FormerName
 }
 
 /** Hashes of one execution's values. They live in memory only. */

@@ -1,5 +1,6 @@
 import type { Location, Severity } from './finding.js'
 import type { HasFuller } from './fuller.js'
+import type { FormerName, HasGeneration } from './generations.js'
 import type { CallSite } from './call.js'
 
 /** What a cold start is made of, in order. The parts add up to its `totalMs`. */
@@ -188,7 +189,7 @@ export interface RepeatedFetchRecord extends HasFuller {
 }
 
 /** A page that could have streamed sent nothing for a long time. */
-export interface LateFirstByteRecord extends HasFuller {
+export interface LateFirstByteRecord extends HasFuller, HasGeneration {
   type: 'late-first-byte'
   route: string
   /** From the start of the render. */
@@ -197,6 +198,7 @@ export interface LateFirstByteRecord extends HasFuller {
   waitedMs: number
   /** The statement or URL shape that it waited for longest, if one was seen. */
   call?: string
+  formerly?: FormerName
   callSite?: CallSite
   location?: Location
 }

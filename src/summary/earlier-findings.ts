@@ -1,6 +1,7 @@
 // Before findings had loops, a statement made one finding for each route, whatever ran it, and its
 // line could be wrong or missing. Journals and baselines still hold such findings.
 import type { Finding } from '../model/finding.js'
+import { FORMER_RULES } from '../model/generations.js'
 import { idOf } from '../text/finding-id.js'
 import { isEarlierFormOf } from './earlier-subjects.js'
 
@@ -27,6 +28,10 @@ interface EarlierFinding extends Pick<Finding, 'rule' | 'route' | 'subject'> {
 /** Whether `today` is all or part of what an earlier release reported as `earlier`. */
 export function descendsFrom(today: Finding, earlier: EarlierFinding): boolean {
   const { rule, route, subject, file } = earlier
+  if (today.formerly !== undefined) {
+    const asFetch = { rule: FORMER_RULES[today.rule] ?? today.rule, subject: today.formerly }
+    if (descendsFrom({ ...today, ...asFetch, formerly: undefined }, earlier)) return true
+  }
   if (today.rule !== rule || today.route !== route || !CALL_RULES.has(rule)) return false
   if (today.subject === subject) return true
   // A dependency's statements are folded into one finding, which names only one of them.

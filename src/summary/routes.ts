@@ -1,5 +1,6 @@
+import { GENERATION } from '../model/generations.js'
 import type { JournalEntry } from '../model/journal.js'
-import { ownQueryCount, type RequestRecord } from '../model/request.js'
+import { countAfter, ownQueryCount, type RequestRecord } from '../model/request.js'
 
 export interface RouteSummary {
   route: string
@@ -7,6 +8,8 @@ export interface RouteSummary {
   requests: number
   prefetches: number
   queries: { min: number; max: number }
+  /** Set when an earlier generation of the agent counted fewer: `queries.max` for each, from 1 on. */
+  earlierMaxQueries?: number[]
   fetches: { min: number; max: number }
   /** The median time spent waiting for queries. */
   queryMs: number
@@ -23,11 +26,17 @@ function summarise(route: string, records: RequestRecord[]): RouteSummary {
     max: values.at(-1) ?? 0,
   })
   const median = (values: number[]): number => values[(values.length - 1) >> 1] ?? 0
+  const queries = range(sorted(ownQueryCount))
+  const earlier = Array.from(
+    { length: GENERATION - 1 },
+    (_, index) => range(sorted((one) => ownQueryCount(one) - countAfter(index + 1, one))).max,
+  )
   return {
     route,
     requests: requests.length,
     prefetches: records.length - requests.length,
-    queries: range(sorted(ownQueryCount)),
+    queries,
+    earlierMaxQueries: earlier.some((max) => max < queries.max) ? earlier : undefined,
     fetches: range(sorted((request) => request.fetchCount)),
     queryMs: median(sorted((request) => request.queryMs)),
     durationMs: median(sorted((request) => request.durationMs)),

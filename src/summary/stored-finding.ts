@@ -35,6 +35,8 @@ const OPTIONAL: { [Field in keyof Finding]?: Test } = {
   abridged: isText,
   details: isListOf(isText),
   revision: isNumber,
+  generation: isNumber,
+  formerly: isText,
 }
 
 /**

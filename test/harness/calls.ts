@@ -26,6 +26,13 @@ export function request(route = '/orders') {
       const target = { driver: 'pg', system: 'postgresql', id }
       call(target, parseStatement(sql, 'postgres'), parameters, more)
     },
+    /** Of a layer that the first release did not observe. It took `formerly` for its URL shape. */
+    newQuery(sql: string, parameters: unknown[] = [], formerly?: string) {
+      const target = { driver: 'new', system: 'postgresql', id: 'new', generation: 2 }
+      const statement = parseStatement(sql, 'postgres')
+      const shape = { ...statement.shape, formerly: formerly && { subject: formerly } }
+      call(target, Object.create(statement, { shape: { value: shape } }), parameters)
+    },
     fetch(path: string, method = 'GET') {
       const shape = shapeOfUrl(new URL(path, 'https://api.example.com'))
       call({ driver: 'fetch', system: 'http', id: 'http' }, statementOf(method, shape), undefined)

@@ -1,4 +1,5 @@
 import { placeOf, type Finding } from '../../model/finding.js'
+import { GENERATION, generationOf } from '../../model/generations.js'
 import { idOf } from '../../text/finding-id.js'
 import { plural } from '../../text/format.js'
 import { coverageOf, groupByEntry } from './coverage.js'
@@ -8,7 +9,12 @@ import { revisionsOf, type Rules } from './known-rules.js'
 /** What `report` or `scan` found. */
 export interface Results {
   findings: Finding[]
-  routes?: { route: string; requests?: number; queries: { max: number } }[]
+  routes?: {
+    route: string
+    requests?: number
+    queries: { max: number }
+    earlierMaxQueries?: number[]
+  }[]
   /** The rules that the command has. */
   rules?: Rules
 }
@@ -36,7 +42,7 @@ export function compare(name: SectionName, accepted: Section, current: Results):
   const known = current.findings.length - findings.length
 
   const budgets = new Map(accepted.routes?.map(({ route, maxQueries }) => [route, maxQueries]))
-  for (const [route, count] of queriesByRoute(current)) {
+  for (const [route, count] of queriesByRoute(current, generationOf(accepted))) {
     const budget = budgets.get(route)
     budgets.delete(route)
     if (budget !== undefined && count > budget) findings.push(grownRoute(route, count, budget))
@@ -63,7 +69,7 @@ export function accept(
     const entry = entryFor(alike[0], alike.length)
     return { ...(oldFindings.get(keyOf(entry)) ?? coverage?.get(alike[0])), ...entry }
   })
-  const routes = [...queriesByRoute(current)].map(([route, maxQueries]) => ({
+  const routes = [...queriesByRoute(current, GENERATION)].map(([route, maxQueries]) => ({
     ...oldRoutes.get(route),
     route,
     maxQueries,
@@ -73,15 +79,18 @@ export function accept(
     findings: sortBy(findings, keyOf),
     routes: current.routes && sortBy(routes, ({ route }) => route),
     rules: current.rules && revisionsOf(current.rules),
+    generation: current.rules && name === 'report' ? GENERATION : undefined,
   }
 }
 
-function queriesByRoute({ routes = [] }: Results): Map<string, number> {
+/** As an agent of `generation` counts them. */
+function queriesByRoute({ routes = [] }: Results, generation: number): Map<string, number> {
   const counts = new Map<string, number>()
-  for (const { route, requests, queries } of routes) {
+  for (const { route, requests, queries, earlierMaxQueries } of routes) {
     // It was only prefetched, which says nothing of what a visit costs.
     if (requests === 0) continue
-    counts.set(route, Math.max(queries.max, counts.get(route) ?? 0))
+    const max = earlierMaxQueries?.[generation - 1] ?? queries.max
+    counts.set(route, Math.max(max, counts.get(route) ?? 0))
   }
   return counts
 }

@@ -36,6 +36,8 @@ export interface Section {
   findings: KnownFinding[]
   routes?: KnownRoute[]
   rules?: KnownRules
+  /** Of the agent whose counts it holds. Default: 1. */
+  generation?: number
 }
 
 export type Baseline = { format: string; version: number } & { [Name in SectionName]?: Section }
@@ -123,7 +125,9 @@ const LISTS: Record<string, Record<string, Field>> = {
 
 function faultIn(section: unknown, name: string): string | undefined {
   if (!isObject(section)) return `"${name}" must be an object`
-  const { rules = {} } = section
+  const { rules = {}, generation = 1 } = section
+  if (!isCount(generation) || generation < 1)
+    return `${name}.generation must be a whole number, 1 or more`
   if (!isObject(rules) || !Object.values(rules).every(isCount))
     return `${name}.rules must be an object of whole numbers`
   for (const [list, fields] of Object.entries(LISTS)) {

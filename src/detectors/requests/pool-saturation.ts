@@ -1,4 +1,5 @@
 import { numberIn } from '../../validation/checks.js'
+import { latestGeneration } from '../../model/generations.js'
 import { nameOf } from '../../model/request.js'
 import { formatDuration } from '../../text/format.js'
 import { defineRule } from '../rule.js'
@@ -26,6 +27,7 @@ await pool.query(markPaid, [id])`,
     yield {
       message: `${nameOf(request)} waited ${formatDuration(poolWaitMs)} of its ${formatDuration(totalMs)} for a connection${poolSize ? ` (pool of ${poolSize})` : ''}`,
       callSite: request.poolCallSite,
+      generation: latestGeneration(request.queries),
       fix: 'find what holds the connections: a slow query, a query per row, or a transaction left open across other work. Raise the pool size only if the database has room.',
     }
   },

@@ -1,5 +1,6 @@
 import { mapOf, numberIn } from '../../validation/checks.js'
-import { budgetedQueryCount, nameOf } from '../../model/request.js'
+import { latestGeneration } from '../../model/generations.js'
+import { budgetedQueryCount, countAfter, nameOf } from '../../model/request.js'
 import { plural } from '../../text/format.js'
 import { defineRule } from '../rule.js'
 
@@ -25,12 +26,13 @@ const names = await db.query('SELECT customer_id, name FROM customers')`,
     const count = budgetedQueryCount(request)
     if (count <= budget) return
 
-    const [busiest] = request.queries
-      .filter((query) => !query.ignored)
-      .sort((a, b) => b.count - a.count)
+    const counted = request.queries.filter((query) => !query.ignored)
+    const [busiest] = counted.sort((a, b) => b.count - a.count)
+    const wasOverBefore = count - countAfter(1, { ...request, queries: counted }) > budget
     yield {
       message: `${nameOf(request)} ran ${plural(count, 'query', 'queries')}; its budget is ${budget}`,
       count,
+      generation: wasOverBefore ? undefined : latestGeneration(counted),
       callSite: busiest?.callSite,
       details: busiest && [`Most frequent: ${busiest.summary}, ${plural(busiest.count, 'time')}`],
       fix: 'join or batch the most frequent queries, or raise the budget if the route needs them.',

@@ -5,6 +5,7 @@ import type { CallGroup } from '../../model/call.js'
 /** The fields by which a sighting tells which call it is about. */
 export function subjectOf(
   group: CallGroup,
-): Pick<Sighting, 'subject' | 'abridged' | typeof FULLER> {
-  return { subject: group.text, abridged: group.abridged, [FULLER]: group[FULLER] }
+): Pick<Sighting, 'subject' | 'abridged' | 'formerName' | 'generation' | typeof FULLER> {
+  const { text: subject, abridged, formerly: formerName, generation } = group
+  return { subject, abridged, formerName, generation, [FULLER]: group[FULLER] }
 }

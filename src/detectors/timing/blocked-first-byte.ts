@@ -21,12 +21,15 @@ export const blockedFirstByte = defineRule({
   defaults: { thresholdMs: 1000 },
   options: { thresholdMs: numberIn(100) },
 
-  *check({ route, firstByteMs, waitedMs, call, location, [FULLER]: fuller }, { thresholdMs }) {
+  *check(record, { thresholdMs }) {
+    const { route, firstByteMs, waitedMs, call, formerly, generation, location } = record
     if (waitedMs < thresholdMs) return
     yield {
       message: `${route} sent nothing for ${formatDuration(firstByteMs)}, while it waited for data`,
       subject: call,
-      [FULLER]: fuller,
+      [FULLER]: record[FULLER],
+      formerName: formerly,
+      generation,
       location,
       fix: 'move the wait into a component under <Suspense>, or add a loading.tsx, so that the rest of the page streams first.',
     }

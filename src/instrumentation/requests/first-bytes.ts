@@ -1,5 +1,6 @@
 import { topOf } from '../../model/finding.js'
 import { FULLER } from '../../model/fuller.js'
+import { latestGeneration } from '../../model/generations.js'
 import type { Emit } from '../../model/record.js'
 import type { CallGroup } from '../../model/call.js'
 import { callsOf, type RequestRecord } from '../../model/request.js'
@@ -64,6 +65,8 @@ export function watchFirstBytes(
         waitedMs,
         call: call?.text,
         [FULLER]: call?.[FULLER],
+        formerly: call?.formerly,
+        generation: latestGeneration(callsOf(record)),
         callSite: call?.callSite,
         location: topOf(file),
       })
