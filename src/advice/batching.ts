@@ -22,7 +22,8 @@ export function batchingAdvice(call: CallGroup, site: Site): string {
   if (call.system === 'redis') return redisAdvice(call, site)
   const { count, parent, repeatedBy, orm } = site
   // A resolver's parent would load it for every query, also those that never ask for the field.
-  const mayJoin = Boolean(parent) && !['resolver', 'client', 'callback'].includes(repeatedBy)
+  const isCalledBack = ['resolver', 'client', 'callback'].includes(repeatedBy)
+  const mayJoin = Boolean(parent) && !isCalledBack && !site.operation?.startsWith('graphql ')
   const { how, becomes, joinsParent, otherwise } = batchFormOf({ call, site, mayJoin })
   const reads = call.operation === 'SELECT' && !isOrmWrite(orm)
   // A recursion may also go through a tree that is in memory, and look up names or write.

@@ -79,6 +79,8 @@ export interface Site {
   waitedMs: number
   location?: Location
   loop?: Location
+  /** A loop in a caller, each turn of which runs `loop`. */
+  outerLoop?: Location
   /** The loop follows a tree or a chain, so its items are not known before it runs. */
   isWalk?: true
   callers: Caller[]

@@ -49,12 +49,16 @@ function mergeFindings(sightings: ReportedFinding[]): ReportedFinding[] {
   }
   return Array.from(byId, ([id, alike]) => {
     // A newer kind of sighting must not excuse an older one.
-    const revision = alike.reduce((least, one) => Math.min(least, one.revision ?? 1), Infinity)
+    const least = (field: 'revision' | 'generation'): number | undefined => {
+      const lowest = alike.reduce((min, one) => Math.min(min, one[field] ?? 1), Infinity)
+      return lowest > 1 ? lowest : undefined
+    }
     return {
       // What an earlier release saw counts as a sighting, but its count may be that of several loops.
       ...alike.filter((finding) => finding.id === id).reduce(merge),
       occurrences: alike.length,
-      revision: revision > 1 ? revision : undefined,
+      revision: least('revision'),
+      generation: least('generation'),
     }
   })
 }

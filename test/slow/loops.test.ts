@@ -16,6 +16,9 @@ const LIBRARY = `exports.listLabels = async (pool) => {
     await pool.query('SELECT id FROM books WHERE author_id = $1', [author_id])
   }
   return labels
+}
+exports.mapLimited = async (items, work) => {
+  for (const item of items) await work(item)
 }`
 
 let app: App
@@ -120,6 +123,18 @@ describe.each([
     await visit('/api/cases/forOf')
     const [{ details }] = (await visit('/api/cases/forOf')).findings
     expect(details[0]).toMatch(/^Once per row of: SELECT \* FROM books \(8 rows, lib\//)
+  })
+
+  test('names the loop around the loop, which a batch has to span', async () => {
+    const [{ loop, details }] = (await visit('/api/cases/loopInLoop')).findings
+    expect(loop).toMatchObject(at(CASES, '// inner-loop'))
+    expect(details.at(-1)).toContain(`another (${CASES}:${app.lineOf(CASES, '// outer-loop')})`)
+  })
+
+  test("a library's loop is shown in the function that it was given, not in the wrapper", async () => {
+    expect((await visit('/api/cases/limited')).findings).toMatchObject([
+      { severity: 'warn', count: 8, loop: at('lib/data.js', 'authorById(book.author_id)') },
+    ])
   })
 
   test('gives the statements of one loop the same `loop`', async () => {

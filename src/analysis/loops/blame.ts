@@ -51,16 +51,27 @@ function changingIn(call: Node, loop: Loop): string[] {
 
 const isOverList = ({ node }: Loop): boolean => !isLoop(node) || 'right' in node
 
+/** By its items, by an index, or by using it up. */
+const goesThroughList = (loop: Loop): boolean =>
+  isOverList(loop) || /\b(length|size|shift|pop)\b/.test(wordsOf(loop))
+
+/** Whether it moves on from an item although its call has succeeded. */
+function skipsItems({ node }: Loop): boolean {
+  return findAll(node, 'ContinueStatement').some(
+    (skip) => ![...ancestorsOf(skip)].some((up) => up.type === 'CatchClause' && contains(node, up)),
+  )
+}
+
 /** Whether the loop ends as soon as the call has succeeded. */
 function isRetried(call: Node, loop: Loop): boolean {
   if (!isLoop(loop.node)) return false
-  if (!isOverList(loop) && ATTEMPTS.test(wordsOf(loop)) && !/\blength\b/.test(wordsOf(loop)))
-    return true
+  const hasList = goesThroughList(loop)
+  if (!hasList && ATTEMPTS.test(wordsOf(loop))) return true
   const path = [...ancestorsOf(call)]
   const inside = path.slice(0, path.indexOf(loop.node))
   // Over a list, only a failure makes it a retry. Otherwise it is a search, which asks per item.
   const isTried = inside.some(({ type }) => type === 'TryStatement')
-  if (inside.some(isFunction) || (isOverList(loop) && !isTried)) return false
+  if (inside.some(isFunction) || (hasList && (!isTried || skipsItems(loop)))) return false
   const switchAt = inside.findLastIndex(
     (above) => above.type === 'SwitchStatement' || isLoop(above),
   )
@@ -77,7 +88,8 @@ function isWalk(changing: string[], loop: Loop): boolean {
   const grows = findAll(loop.node, 'CallExpression').some(
     ({ callee }) => lastName(callee) === 'push' && tested.includes(lastName(rootOf(callee)) ?? ''),
   )
-  return grows || changing.some((name) => tested.includes(name) && assignedIn(loop).get(name))
+  const follows = changing.some((name) => tested.includes(name) && assignedIn(loop).get(name))
+  return grows || (follows && !tested.some((name) => TAKES_NEXT.test(name)))
 }
 
 function isOverChunks(loop: Loop): boolean {
@@ -131,7 +143,7 @@ export function blameFor(call: Node): Blame | undefined {
     // A chain of middleware or a list of tasks runs other code on each turn.
     if (giver === 'item') continue
     const changing = changingIn(call, loop)
-    const counts = (name: string): boolean => !isOverList(loop) && ATTEMPTS.test(name)
+    const counts = (name: string): boolean => !goesThroughList(loop) && ATTEMPTS.test(name)
     const isWeak = isOverChunks(loop) || changing.every(counts)
     const blame = { loop, isWeak, isGeneric: giver === 'caller', isWalk: isWalk(changing, loop) }
     if (!isWeak) return blame

@@ -82,6 +82,9 @@ class Outliner {
     if (node.type === 'AwaitExpression') {
       const awaited = unwrapped(node.argument)
       if (awaited.type === 'Identifier') this.markWait(node.start, node.end, awaited)
+      // A getter may make the call.
+      const loop = awaited.type === 'MemberExpression' ? this.loopAround(awaited) : undefined
+      if (loop) this.marks.push({ ...this.span(node.start, node.end), loop })
     } else if (!isFunction(node)) {
       const { parent } = wrapped(node)
       const start = parent?.type === 'AwaitExpression' ? parent.start : node.start

@@ -32,7 +32,8 @@ export function actorOf(request: RequestRecord, operation: string | undefined): 
   return `${nameOf(request.kind === 'action' ? { ...request, kind: 'handler' } : request)} (${operation})`
 }
 
-function detailsOf(request: RequestRecord, { parent, repeatedBy, repeater, loop }: Site): string[] {
+function detailsOf(request: RequestRecord, site: Site): string[] {
+  const { parent, repeatedBy, repeater, loop, outerLoop } = site
   const details: string[] = []
   // The site may be remembered from a request with other rows.
   const read = parent && request.queries.find(({ text }) => text === parent.text)
@@ -43,6 +44,10 @@ function detailsOf(request: RequestRecord, { parent, repeatedBy, repeater, loop 
       `${parent.isLikely ? 'Likely once' : 'Once'} per row of: ${text} (${plural(read.rows, 'row')}${place})`,
     )
   }
+  if (outerLoop)
+    details.push(
+      `This loop lies in another (${outerLoop.file}:${outerLoop.line}). The whole saving takes one batch across both.`,
+    )
   if (repeatedBy === 'component' && repeater && !loop)
     details.push(`It runs for each <${repeater}>, so the loop is where those are rendered.`)
   return details

@@ -5,7 +5,7 @@ import { innermost, pointOf } from '../../model/outline.js'
 import type { Steps } from '../../model/steps.js'
 import { framesOf } from './frames.js'
 import type { FoundLoop } from './loops.js'
-import { libraryAmong } from './packages.js'
+import { callsPerItem, libraryAmong } from './packages.js'
 import type { OwnPlace, Placer } from './places.js'
 
 const MAX_CALLERS = 32
@@ -17,6 +17,8 @@ export interface Chain {
   inside: string[]
   /** The packages that called the first of them, or one further out. */
   outside: string[]
+  /** The frame of the innermost function that such a package may have called per item. */
+  calledBack?: OwnPlace
 }
 
 export interface SampleChain extends Chain {
@@ -35,6 +37,7 @@ export function* chainOf(stack: Error | undefined, place: Placer): Steps<Chain> 
   const chain: Chain = { frames: [], inside: [], outside: [] }
   for (const frame of stack ? framesOf(stack) : []) {
     const found = yield* place(frame)
+    if (typeof found === 'string' && callsPerItem(found)) chain.calledBack ??= chain.frames.at(-1)
     const packages = chain.frames.length > 0 ? chain.outside : chain.inside
     if (typeof found !== 'string') chain.frames.push(...(found ? [found] : []))
     else if (packages.at(-1) !== found) packages.push(found)
@@ -67,6 +70,7 @@ export function merged(exact: Chain, awaiting: Chain): Chain {
     frames: [...frames, ...awaiting.frames.slice(next)],
     inside: [...new Set([...exact.inside, ...(exact.frames.length > 0 ? [] : awaiting.inside)])],
     outside: [...exact.outside, ...awaiting.outside],
+    calledBack: exact.calledBack ?? awaiting.calledBack,
   }
 }
 

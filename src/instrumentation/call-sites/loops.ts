@@ -101,3 +101,9 @@ export function loopsIn(chains: { frames: OwnPlace[] }[]): (FoundLoop | undefine
     return first!.loop
   })
 }
+
+/** The next loop further out, in a function that calls the one which holds `inner`. */
+export function loopAround(frames: OwnPlace[], inner: FoundLoop): Location | undefined {
+  const outer = loopIn(frames.slice(inner.index + 1))
+  return outer && !outer.isWeak && outer.key !== inner.key ? outer.location : undefined
+}

@@ -19,3 +19,8 @@ export function libraryAmong(packages: string[]): string | undefined {
 export function mayCallBack(packages: string[]): boolean {
   return libraryAmong(packages) !== undefined
 }
+
+/** Whether the package may call a function of the app's once per item, as a hook or a resolver. */
+export function callsPerItem(name: string): boolean {
+  return /^(graphql|@graphql-tools\/.*|@trpc\/.*)$/.test(name) || mayCallBack([name])
+}

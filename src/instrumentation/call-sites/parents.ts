@@ -51,7 +51,9 @@ export function parentOf(
       if (items < 2 || !isBefore || isChance || fed[index]! < samples.length * MIN_FED_SHARE)
         return []
       const fit = (source.rows === count ? 2 : 0) + (source.distinct === items ? 1 : 0)
-      return { source, rank: (names > 0 ? 4 : 0) + fit, isLikely: source.isSerial && names <= 0 }
+      // A few ids of a table are among its rows, wherever the loop has them from.
+      const isLikely = (source.isSerial && names <= 0) || items * 2 < source.distinct
+      return { source, rank: (names > 0 ? 4 : 0) + fit, isLikely }
     })
     .sort((a, b) => b.rank - a.rank)
   const [best] = ranked

@@ -4,12 +4,12 @@ import type { CallGroup } from '../../model/call.js'
 import type { Evidence, Samples } from '../../model/evidence.js'
 import { topOf, type Location } from '../../model/finding.js'
 import { innermost, pointOf } from '../../model/outline.js'
-import type { Site } from '../../model/site.js'
+import type { Repeater, Site } from '../../model/site.js'
 import type { Steps } from '../../model/steps.js'
 import { fileOfRoute } from '../next/manifest.js'
 import { causeOf, componentOf, type Cluster } from './causes.js'
 import { callersOf, chainOfSample, nameOfAction, type SampleChain } from './chains.js'
-import { loopIn, loopsIn } from './loops.js'
+import { loopAround, loopIn, loopsIn } from './loops.js'
 import { libraryAmong } from './packages.js'
 import { parentOf } from './parents.js'
 import type { OwnPlace, Placer } from './places.js'
@@ -89,16 +89,28 @@ function figuresOf(group: CallGroup, { chains, count }: Cluster) {
   }
 }
 
-/** In the loop's own function if it can, or else the outermost frame that is not the loop's too. */
-function lineOfRead(read: SampleChain, frames: OwnPlace[], loop: Location | undefined) {
+/** In a loop's own function if it can, or else the outermost frame that is not the loop's too. */
+function lineOfRead(read: SampleChain, frames: OwnPlace[], loops: (Location | undefined)[]) {
   const reading = read.frames.slice(0, read.ownersFrom)
   const lines = new Set(frames.map(lineOf))
   const holdsLoop = ({ location, setting }: OwnPlace): boolean =>
-    location.file === loop?.file &&
-    Boolean(setting?.within && innermost([setting.within], pointOf(loop)))
+    loops.some(
+      (loop) =>
+        location.file === loop?.file &&
+        setting?.within &&
+        innermost([setting.within], pointOf(loop)),
+    )
   return (
     reading.find(holdsLoop) ?? reading.findLast((frame) => !lines.has(lineOf(frame))) ?? reading[0]
   )
+}
+
+/** Where a library's loop calls the app, and the app a helper: the line that calls the helper. */
+function lineCalledBack({ frames, calledBack }: SampleChain, repeatedBy: Repeater) {
+  const isBehindHelper = calledBack && functionOf(calledBack) !== functionOf(frames[0])
+  return isBehindHelper && ['callback', 'resolver', 'client'].includes(repeatedBy)
+    ? calledBack.location
+    : undefined
 }
 
 function* siteOf(
@@ -135,8 +147,10 @@ function* siteOf(
   const library = libraryAmong(chain.inside) ?? chain.libraryCall?.orm?.library
   const repeater =
     repeatedBy === 'library' ? library : repeatedBy === 'component' ? componentOf(chain) : undefined
-  const readAt = read && lineOfRead(read, frames, loop?.location)
-  const callers = callersOf(frames, loop && loopIn(frames))
+  const inChain = loop && loopIn(frames)
+  const outerLoop = inChain && loopAround(frames, inChain)
+  const readAt = read && lineOfRead(read, frames, [loop?.location, outerLoop])
+  const callers = callersOf(frames, inChain)
   const entry =
     repeatedBy === 'library' && !frames[0]
       ? fileOfRoute(app, { pattern: route, entry: evidence.entry })
@@ -153,7 +167,8 @@ function* siteOf(
     location: callers[0]
       ? { file: callers[0].file, line: callers[0].line, column: callers[0].column }
       : topOf(entry),
-    loop: loop?.location,
+    loop: loop?.location ?? lineCalledBack(chain, repeatedBy),
+    outerLoop,
     isWalk: loop?.isWalk && !source ? true : undefined,
     callers,
     operation,

@@ -27,7 +27,8 @@ export function ownerOf(file: string | undefined, app: App): Owner {
   if (!file || !path.isAbsolute(file) || file.startsWith(app.distDir + path.sep)) return {}
   const relative = path.relative(app.dir, file).replaceAll(path.sep, '/')
   const inPackage = DRIZZLE.test(relative) ? 'drizzle-orm' : packageOf(relative)
-  if (inPackage) return { package: inPackage }
+  // Any other package whose maps do so has no name here.
+  if (inPackage) return inPackage === 'src' ? {} : { package: inPackage }
   return NOT_THE_APPS.test(relative) ? {} : { file: relative }
 }
 

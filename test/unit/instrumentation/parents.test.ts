@@ -29,6 +29,7 @@ test.each([
   ['a column that is named after the table', [read('posts', 'user_id')], 'posts'],
   ['values that match by no chance', [read('posts', 'editor', { isSerial: false })], 'posts'],
   ['small numbers under a name that says nothing', [read('posts', 'author_id')], 'likely posts'],
+  ['a few ids of many', [read('users', 'id', { rows: 20, distinct: 20 })], 'likely users'],
   ['the better name of two', [read('teams', 'lead'), read('posts', 'user_id')], 'posts'],
   ["another table's own ids", [read('teams', 'id')], undefined],
   ['a column that is named after another table', [read('posts', 'team_id')], undefined],

@@ -1,4 +1,4 @@
-import { listLabels as bundled } from 'labels-bundled'
+import { listLabels as bundled, mapLimited } from 'labels-bundled'
 import { listLabels as external } from 'labels-external'
 import { allBooks, allEssays, authorById, authorOf, each, option } from './data'
 import { pool, prisma, query } from './db'
@@ -12,7 +12,17 @@ async function lineage(id) {
   return author.mentor_id ? lineage(author.mentor_id) : author // recursion
 }
 
+async function credit(books) {
+  for (const book of books) await authorOf(book) // inner-loop
+}
+
 export const cases = {
+  async loopInLoop() {
+    for (const book of await allBooks()) await credit([book]) // outer-loop
+  },
+  async limited() {
+    await mapLimited(await allBooks(), authorOf)
+  },
   async forOf() {
     const books = await allBooks() // for-of-parent
     await query('SELECT id FROM shelves')
