@@ -1,6 +1,7 @@
 // Code is quoted only where it works when pasted, and keeps the call's meaning. All else is in words.
 import type { CallGroup } from '../model/call.js'
 import { isOrmWrite, type Site } from '../model/site.js'
+import { batchCallOf } from './fetches.js'
 import { batchFormOf } from './libraries/index.js'
 import { whereToBatch } from './repeaters.js'
 
@@ -38,9 +39,8 @@ export function batchingAdvice(call: CallGroup, site: Site): string {
 }
 
 /** The same for one HTTP call per item. */
-export function fetchAdvice({ method }: CallGroup, site: Site): string {
-  const caching = method === 'GET' ? ', or cache the answers with `next.revalidate`' : ''
-  const how = `send all items in one call to a list or batch endpoint${caching}.`
+export function fetchAdvice(call: CallGroup, site: Site): string {
+  const how = batchCallOf(call, site)
   // A component may stay as it is when its answer is cached.
-  return site.repeatedBy === 'component' ? how : placed(site, method === 'GET', how)
+  return site.repeatedBy === 'component' ? how : placed(site, call.kind === 'read', how)
 }

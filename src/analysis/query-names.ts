@@ -33,6 +33,7 @@ const DEFERRED = [
   `(?:sql|tx|db)(?=\\s*(?:<[^\`]{1,200}>)?\`\\s*(?:${VERBS}|${VERBS.toUpperCase()})\\b)`,
   `sql${DOT}unsafe`,
   `payload${DOT}${PAYLOAD_METHODS}`,
+  `[\\w$]+${DOT}send(?=\\(\\s*(?:new\\s+\\w+Command|command)\\b)`,
   `Promise${DOT}all(?:Settled)?`,
 ].join('|')
 

@@ -18,7 +18,7 @@ const STARTS = new RegExp(DEFERRED_START, 'g')
 const HANDS_ON =
   /^(ReturnStatement|ArrowFunctionExpression|ArrayExpression|VariableDeclarator|AssignmentExpression|Property|JSXExpressionContainer)$/
 const KYSELY_RUNS = /^execute(TakeFirst(OrThrow)?)?$/
-const MAKES_PROMISE = /^(then|catch|finally|all|allSettled|batch|\$transaction)$/
+const MAKES_PROMISE = /^(then|catch|finally|all|allSettled|batch|send|\$transaction)$/
 
 function isCall(node: Node): node is Call {
   return node.type === 'CallExpression' || node.type === 'TaggedTemplateExpression'

@@ -35,6 +35,8 @@ export interface CallGroup extends Omit<Shape, 'key'>, Omit<Target, 'id'> {
   items: number
   /** Set when `items` counts ranges, which it does while other values pick fewer than `LOOP_ITEMS`. */
   byRange?: true
+  /** Of HTTP calls whose bodies were read: the items that their URLs alone tell apart. */
+  itemsByUrl?: number
   /** Distinct lists of two or more values. */
   batches: number
   /** The most exact repeats within one render, with no write to their tables between them. */

@@ -30,6 +30,8 @@ export interface LoopMark {
   isGeneric?: true
   /** A turn finds what the next ones ask for. */
   isWalk?: true
+  /** It goes through no list, but on until something happens. */
+  isOpenEnded?: true
 }
 
 /** What a frame in this span is part of. The innermost span counts. */

@@ -83,6 +83,8 @@ export interface Site {
   outerLoop?: Location
   /** The loop follows a tree or a chain, so its items are not known before it runs. */
   isWalk?: true
+  /** The loop goes through no list, as one that polls or pages. */
+  isOpenEnded?: true
   callers: Caller[]
   operation?: string
   /** Of a `component`, its name. Of a `library`, the package. */

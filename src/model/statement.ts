@@ -11,6 +11,13 @@ export type Dialect = 'postgres' | 'mysql' | 'sqlite' | 'other'
  */
 export type StatementKind = 'read' | 'write' | 'control' | 'other'
 
+/** One of the many operations that a service takes at one URL. */
+export interface Rpc {
+  protocol: 'graphql' | 'json-rpc' | 'aws'
+  /** Absent where it has none, or one that may hold a value. */
+  name?: string
+}
+
 /** A statement with its values taken out. Safe to print. */
 export interface Shape extends HasFuller {
   /** The statement as written, with `?` for each literal and without comments. */
@@ -35,6 +42,7 @@ export interface Shape extends HasFuller {
   /** Of an HTTP call, the two parts of `text`. */
   method?: string
   url?: string
+  rpc?: Rpc
   /** Of a statement that generation 1 took for a fetch: the subject that it had then. */
   formerly?: FormerName
 }
@@ -47,6 +55,8 @@ export interface Fingerprint {
   item: number
   /** Of the values in lists of two or more (IN, ANY, OR, multi-row VALUES). 0 when there is none. */
   batch: number
+  /** Of an HTTP call whose body was read: the item that its URL alone picks. */
+  urlItem?: number
 }
 
 /** One value of a range filter. It lives in memory only. */

@@ -3,6 +3,7 @@ import type { Fingerprint, Statement } from '../model/statement.js'
 import { hashValue } from '../sql/values.js'
 import { decoded } from '../text/format.js'
 import { Hash } from '../text/hash.js'
+import type { Body } from './body.js'
 import { isKnownWord, isLikelyName } from './words.js'
 
 const MAX_SEGMENTS = 12
@@ -33,6 +34,8 @@ export interface UrlShape {
   fingerprint: Fingerprint
   /** The parts that pick an item. They stay in memory. */
   values: string[]
+  /** It stays in memory too. */
+  hostname: string
 }
 
 /**
@@ -105,6 +108,7 @@ export function shapeOfUrl(url: URL): UrlShape {
     text: `${printableOrigin(url)}/${printablePath(words, first, hostname)}${query}`,
     [FULLER]: `${origin}/${words.join('/')}${query}`,
     values,
+    hostname,
     fingerprint: {
       all: hashText(pathname + search),
       item: hashText(item),
@@ -113,21 +117,41 @@ export function shapeOfUrl(url: URL): UrlShape {
   }
 }
 
-export function statementOf(method: string, url: UrlShape): Statement {
-  const text = `${method} ${url.text}`
+function fingerprintOf(url: UrlShape, { values, hash, operation }: Body): Fingerprint {
+  const { all, item, batch } = url.fingerprint
+  const inBody = values.digests(url.values.length > 0)
+  return {
+    all: new Hash().addDigest(all).addDigest(hash).digest(),
+    item: new Hash().addDigest(item).addDigest(inBody.item).digest(),
+    batch: batch || inBody.batch,
+    // An operation has a subject of its own, under which its URL alone found nothing.
+    urlItem: operation?.name ? 0 : item,
+  }
+}
+
+export function statementOf(method: string, url: UrlShape, body?: Body): Statement {
+  const { operation } = body ?? {}
+  const name = operation?.name ? ` ${operation.name}` : ''
+  const text = `${method} ${url.text}${name}`
+  const isRead = method === 'GET' || method === 'HEAD' || operation?.isRead
+  const fingerprint = body ? fingerprintOf(url, body) : url.fingerprint
   return {
     shape: {
       text,
-      [FULLER]: `${method} ${url[FULLER]}`,
-      key: `${method} ${url.key}`,
+      [FULLER]: `${method} ${url[FULLER]}${name}`,
+      key: `${method} ${url.key}${operation ? ` ${hashText(operation.key)}` : ''}`,
       summary: text,
       operation: method,
-      kind: method === 'GET' || method === 'HEAD' ? 'read' : 'write',
+      kind: isRead ? 'read' : 'write',
       method,
       url: url.text,
+      ...(operation && { rpc: { protocol: operation.protocol, name: operation.name } }),
     },
-    fingerprint: () => url.fingerprint,
-    items: () =>
-      url.values.map((value) => ({ column: undefined, hash: hashValue(decoded(value)) })),
+    reach: [url.hostname],
+    fingerprint: () => fingerprint,
+    items: () => [
+      ...url.values.map((value) => ({ column: undefined, hash: hashValue(decoded(value)) })),
+      ...(body?.values.picked ?? []),
+    ],
   }
 }

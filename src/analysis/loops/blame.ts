@@ -62,6 +62,12 @@ function skipsItems({ node }: Loop): boolean {
   )
 }
 
+/** `while (!done)` and `for (;;)`, but not a loop that counts, or empties a list. */
+export function isOpenEnded(loop: Loop): boolean {
+  const isCounted = loop.node.type === 'ForStatement' && loop.node.test && loop.node.update
+  return !isCounted && !goesThroughList(loop)
+}
+
 /** Whether the loop ends as soon as the call has succeeded. */
 function isRetried(call: Node, loop: Loop): boolean {
   if (!isLoop(loop.node)) return false

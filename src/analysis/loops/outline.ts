@@ -19,7 +19,7 @@ import {
   wrapped,
   type FunctionNode,
 } from '../syntax/walk.js'
-import { blameFor, triesOtherValues } from './blame.js'
+import { blameFor, isOpenEnded, triesOtherValues } from './blame.js'
 import { componentOf, elementsIn } from './elements.js'
 import { iterationOf, type Call } from './kinds.js'
 import { loopKeys, namedFunctionAround, nameOfFunction } from './names.js'
@@ -140,6 +140,7 @@ class Outliner {
         isWeak: blame.isWeak || undefined,
         isGeneric: blame.isGeneric || undefined,
         isWalk: blame.isWalk || undefined,
+        isOpenEnded: isOpenEnded(blame.loop) || undefined,
       }
     )
   }

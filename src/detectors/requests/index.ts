@@ -1,3 +1,4 @@
+import { duplicateFetch } from './duplicate-fetch.js'
 import { duplicateQuery } from './duplicate-query.js'
 import { nPlusOneFetch } from './n-plus-one-fetch.js'
 import { nPlusOneQuery } from './n-plus-one-query.js'
@@ -9,6 +10,7 @@ export const requestRules = [
   nPlusOneQuery,
   duplicateQuery,
   nPlusOneFetch,
+  duplicateFetch,
   slowQuery,
   queryBudget,
   poolSaturation,

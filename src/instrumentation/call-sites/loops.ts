@@ -11,6 +11,7 @@ export interface FoundLoop {
   isWeak: boolean
   /** A turn finds what the next ones ask for. */
   isWalk: boolean
+  isOpenEnded?: true
   /** The key of the loop in a helper such as `each(rows, work)`, where that is what turns. */
   helper?: string
 }
@@ -18,7 +19,7 @@ export interface FoundLoop {
 function found(
   frames: OwnPlace[],
   index: number,
-  { key, at, isWalk }: Pick<LoopMark, 'key'> & Partial<LoopMark>,
+  { key, at, isWalk, isOpenEnded }: Pick<LoopMark, 'key'> & Partial<LoopMark>,
   isWeak: boolean,
 ): FoundLoop {
   const { location, setting } = frames[index]!
@@ -28,6 +29,7 @@ function found(
     location: at ? { file, ...positionOf(at) } : location,
     index,
     isWeak,
+    isOpenEnded,
     isWalk: isWalk ?? (key.endsWith('/itself') || key === setting?.within?.recursion?.key),
   }
 }

@@ -8,9 +8,15 @@ const FRAMEWORK =
 const CLIENT =
   /^(pg(-.*)?|postgres|mysql2|better-sqlite3|libsql|ioredis|redis|drizzle-orm|kysely(-.*)?|knex|tarn|objection|typeorm|sequelize|retry-as-promised|slonik|\.prisma|axios|ky|ofetch|undici|@(prisma|libsql|neondatabase|redis|upstash|supabase|mikro-orm)\/.*|@vercel\/(postgres|kv))$/
 
+/** The same, over HTTP. */
+const HTTP_CLIENT =
+  /^(got|p-cancelable|follow-redirects|(node|cross)-fetch|superagent|gaxios|graphql-request|stripe|@(aws-sdk|smithy)\/.*)$/
+
 /** Of the packages between a driver and the app's line, the one that may loop on its own. */
 export function libraryAmong(packages: string[]): string | undefined {
-  const library = packages.findLast((name) => !FRAMEWORK.test(name) && !CLIENT.test(name))
+  const library = packages.findLast(
+    (name) => ![FRAMEWORK, CLIENT, HTTP_CLIENT].some((known) => known.test(name)),
+  )
   // Which of Payload's parts a stack still shows is chance, and they are released as one.
   return library?.startsWith('@payloadcms/') ? 'payload' : library
 }

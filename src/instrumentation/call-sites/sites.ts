@@ -170,6 +170,7 @@ function* siteOf(
     loop: loop?.location ?? lineCalledBack(chain, repeatedBy),
     outerLoop,
     isWalk: loop?.isWalk && !source ? true : undefined,
+    isOpenEnded: loop?.isOpenEnded,
     callers,
     operation,
     packages: chain.inside,

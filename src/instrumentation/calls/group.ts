@@ -1,7 +1,8 @@
-import { LOOP_ITEMS, type CallGroup, type Target } from '../../model/call.js'
-import type { Statement } from '../../model/statement.js'
+import { HTTP, LOOP_ITEMS, type CallGroup, type Target } from '../../model/call.js'
+import type { Statement, StatementKind } from '../../model/statement.js'
 import { Coverage } from './coverage.js'
 import { RangeWalk } from './range-walk.js'
+import { Resends } from './resends.js'
 import type { Writes } from './writes.js'
 
 /** Distinct values remembered for one shape in one request. Counts go on beyond it. */
@@ -37,6 +38,9 @@ export class LiveGroup {
   readonly callSite: Error[] = []
   duplicates = 0
   private duplicatesWithoutWrites = 0
+  /** Of a GET, whose duplicates are counted there. */
+  readonly resends: Resends | undefined
+  private urlItems: Set<number> | undefined
   private varyingColumns: Set<string> | undefined
   private firstItems: ReturnType<Statement['items']> | undefined
   readonly items = new Set<number>()
@@ -50,12 +54,15 @@ export class LiveGroup {
   constructor(
     readonly index: number,
     readonly first: Execution,
-  ) {}
+  ) {
+    const isGet = first.target.system === HTTP && first.statement.shape.method === 'GET'
+    this.resends = isGet ? new Resends() : undefined
+  }
 
   /** Counts an execution and returns true, unless it replays one from an earlier render. */
   add(execution: Execution, writes: Writes): boolean {
     const { statement, parameters, render } = execution
-    const { all, item, batch } = statement.fingerprint(parameters)
+    const { all, item, batch, urlItem } = statement.fingerprint(parameters)
     const last = this.seen.get(all)
     // An exact repeat within a replay is part of the replay, so the first render stays on file.
     if (last?.render && render && last.render !== render) return false
@@ -72,6 +79,8 @@ export class LiveGroup {
     this.duplicatesWithoutWrites = Math.max(this.duplicatesWithoutWrites, timesWithoutWrites)
     this.lastItem = statement.range && this.count > 1 ? this.itemByRange(execution, item) : item
     if (this.items.size < MAX_DISTINCT) this.items.add(this.lastItem)
+    if (urlItem !== undefined && (this.urlItems ??= new Set()).size < MAX_DISTINCT)
+      this.urlItems.add(urlItem)
     if (batch !== 0 && this.batches.size < MAX_DISTINCT) this.batches.add(batch)
     if (this.items.size > 1 && this.items.size <= LOOP_ITEMS && !last) this.noteColumns(execution)
     return true
@@ -103,6 +112,11 @@ export class LiveGroup {
     return item
   }
 
+  private duplicatesOf(kind: StatementKind): number {
+    if (this.first.target.system === HTTP) return this.resends?.most ?? 0
+    return kind === 'read' ? this.duplicates : 0
+  }
+
   summary(origin: number): CallGroup {
     const { target, statement, startedAt, ignored, orm } = this.first
     const { key: _key, ...shape } = statement.shape
@@ -119,7 +133,7 @@ export class LiveGroup {
       slowestMs: this.slowestMs,
       items: this.items.size,
       batches: this.batches.size,
-      duplicates: shape.kind === 'read' ? this.duplicates : 0,
+      duplicates: this.duplicatesOf(shape.kind),
       rows: this.rows,
       failures: this.failures,
       varyingColumn,
@@ -127,6 +141,7 @@ export class LiveGroup {
       callSite: this.callSite.length > 0 ? this.callSite : undefined,
     })
     if (alsoVarying.length > 0) group.alsoVarying = alsoVarying
+    if (this.urlItems) group.itemsByUrl = this.urlItems.size
     const picked = this.walks?.size ?? LOOP_ITEMS
     if (picked < LOOP_ITEMS && group.items > picked) group.byRange = true
     if (this.duplicatesWithoutWrites < group.duplicates) {

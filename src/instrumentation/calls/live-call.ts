@@ -10,6 +10,7 @@ import { currentRender } from '../next/server.js'
 import type { Scope } from '../requests/scope.js'
 import type { Execution, LiveGroup } from './group.js'
 import type { CallLog } from './log.js'
+import type { Progress } from './resends.js'
 import type { Fields } from './results.js'
 import type { GroupEvidence, Turn } from './sampling.js'
 
@@ -61,6 +62,9 @@ export class LiveCall {
   /** For the group's own call site, which serves the rules that are not about repeats. */
   private wantsStack = false
   private ended = false
+  /** Of a fetch: where its request stood when it began, and a hash of it and its answer. */
+  private began: Progress | undefined
+  private exchange: number | undefined
   // Read now: some drivers describe a call from their socket, in another request's context.
   private readonly owner: Owner | undefined
   private readonly action: Sample['action']
@@ -80,6 +84,7 @@ export class LiveCall {
     this.execution = { target, statement, parameters, startedAt: started.at, ignored, orm, render }
     const group = (this.group = addTo(request.calls, this.execution))
     if (!group || ignored || request.finished || statement.shape.kind === 'control') return
+    if (target.system === HTTP) this.began = request.calls.progress(started)
     this.evidence = request.sampler.evidenceOf(group, request.route)
     this.nth = group.count
     this.item = group.lastItem
@@ -100,6 +105,11 @@ export class LiveCall {
   returned(rows: unknown, fields?: Fields): void {
     if (this.evidence && Array.isArray(rows) && rows.length > 1 && !this.scope.request.finished)
       this.scope.request.sampler.results.keep(this.evidence, rows, fields)
+  }
+
+  /** For a GET that went well. Equal hashes say that the same was asked, and the same came back. */
+  answeredWith(exchange: number): void {
+    this.exchange = exchange
   }
 
   /** The database could not have begun it before `when`: it waited for a connection until then. */
@@ -146,6 +156,10 @@ export class LiveCall {
       }
       group.rows += rows
       if (failed) group.failures++
+      if (this.began && this.exchange) {
+        const span: [Progress, Progress] = [this.began, request.calls.progress(end)]
+        group.resends?.add(this.exchange, this.execution!, span, request.calls.fetches.writes)
+      }
     }
     request.callEnded()
     return end
@@ -154,8 +168,9 @@ export class LiveCall {
   /**
    * Takes the stack if this execution is worth one. Drivers call it twice: at the call, which shows
    * a caller that does not await, and after awaiting the result, which shows one behind an ORM.
+   * `taken` stands in for the current stack, where that leads to no caller.
    */
-  noteCaller(): void {
+  noteCaller(taken?: Error): void {
     // By now, a loop that was taken for a known one may have turned out to be another.
     if (this.ended && this.nth > 2 && !this.scope.request.finished) this.sampleIfWanted()
     const { sample, group } = this
@@ -171,7 +186,7 @@ export class LiveCall {
     const kind: StackKind = this.ended ? 'result' : 'call'
     const only = sample && this.evidence!.onlyStack(sample)
     if (only && (kind === 'call' ? only !== 'call' : sample.stacks.call)) return
-    const stack = (!this.ended && caller) || captureStack()
+    const stack = taken ?? ((!this.ended && caller) || captureStack())
     if (sample) sample.stacks[kind] ??= [stack]
     callSite?.splice(this.ended ? Math.min(callSite.length, 1) : 0, 0, stack)
   }

@@ -1,6 +1,8 @@
 import { HTTP, type CallSite, type Step, type Target } from '../../model/call.js'
+import type { Moment } from '../../platform/clock.js'
 import { Coverage } from './coverage.js'
 import { LiveGroup, type Execution } from './group.js'
+import type { Progress } from './resends.js'
 import { Writes } from './writes.js'
 
 /** Shapes of queries, and of fetches, told apart in one request. */
@@ -59,6 +61,12 @@ export class CallLog {
     group.waited.add(from, to)
     group.firstEndMs = Math.min(group.firstEndMs, to - this.origin)
     if (steps.length < MAX_STEPS) steps.push([group.index, from - this.origin, to - from])
+  }
+
+  progress({ at, idle }: Moment): Progress {
+    const { queries, fetches } = this
+    const waitedMs = queries.waited.total + fetches.waited.total
+    return { at, idle, waitedMs, writes: fetches.writes.clock }
   }
 
   clear(): void {

@@ -3,6 +3,7 @@ import { watchGraphql } from '../operations/graphql.js'
 import { watchReturnedQueries } from '../operations/kept-frames.js'
 import { watchTrpc } from '../operations/trpc.js'
 import { watchFetch } from './http/fetch.js'
+import { watchNodeHttp } from './http/node-http.js'
 import { watchMysql2 } from './mysql2.js'
 import { watchProtocols } from './over-http/index.js'
 import { watchPayload } from './payload.js'
@@ -27,6 +28,7 @@ const DRIVERS = {
   'unobserved driver': watchUnobserved,
   'HTTP database': watchProtocols,
   fetch: watchFetch,
+  'node:http': watchNodeHttp,
 }
 
 let watching = false

@@ -161,8 +161,13 @@ test.each(['id BETWEEN $1 AND $2', 'id >= $1 AND id < $2'])(
 
 test('a fetch is batched where its repeats come from', () => {
   const advice = (method: string, repeatedBy: string) =>
-    fetchAdvice({ method } as any, { repeatedBy, operation: 'trpc price.byId' } as any)
-  expect(advice('POST', 'loop')).toBe('send all items in one call to a list or batch endpoint.')
+    fetchAdvice(
+      { method, kind: method === 'GET' ? 'read' : 'write' } as any,
+      { repeatedBy, operation: 'trpc price.byId', count: 6, packages: [] } as any,
+    )
+  expect(advice('POST', 'loop')).toMatch(
+    /^send all items in one call.* endpoint\. 6 calls become 1\./,
+  )
   expect(advice('GET', 'client')).toMatch(/browser.*price\.byId.*batch endpoint.*next\.revalidate/)
   expect(advice('GET', 'resolver')).toContain('DataLoader')
 })

@@ -24,6 +24,8 @@ test.each([
   'const query = «db.selectFrom("users")»; return «query.where(a).executeTakeFirst()»',
   'return «knex<User>("users").where({ id })»',
   'return «sql`\nselect 1`»',
+  'return «this.dynamo.send(new GetItemCommand(input))»',
+  'return «s3.send(command)»',
   'return «req.payload.findByID({ id })»',
   'await Promise.all(ids.map((id) => «prisma.post.update({ id })»))',
   'await prisma.$transaction([ // both\n«prisma.a.create(x)», «prisma.b.createMany(y)»])',
@@ -47,6 +49,7 @@ test.each([
   'const [a, b] = await Promise.all([one(), two()])',
   'return (await sql`SELECT 1`).map(String)',
   'return pool.query("SELECT 1")',
+  'return response.send(body)',
   'return sql`AND id = ${id}`',
   'return users.find(isAdmin) ?? cache.delete(key) ?? command.execute()',
 ])('does not even parse %j', (body) => {

@@ -7,11 +7,9 @@ import { guarded } from '../../../platform/notices.js'
 import { shapeOfUrl, statementOf } from '../../../urls/shape.js'
 import { LiveCall } from '../../calls/live-call.js'
 import type { Scope } from '../../requests/scope.js'
+import { entryOf } from './entries.js'
 
 const PART = 'Following an HTTP call'
-/** A tracer may export while a request runs. */
-const OTLP_PATH = /\/v1\/(traces|metrics|logs)$/
-const NETWORK: Target = { driver: 'fetch', system: HTTP, id: HTTP }
 
 /** All of it is the app's: never emit it. */
 export interface Outgoing {
@@ -20,10 +18,14 @@ export interface Outgoing {
   url: URL
   /** `name` is in lower case. */
   header(name: string): string | undefined
+  /** All of them, with their names in lower case. */
+  headers?(): Iterable<[name: string, value: string]>
   /** Set when it is at hand as text. */
   body?: string
   /** For a body that a `Request` hides. It may be a stream, so only a protocol that knows better asks. */
   copyOfBody?(): Promise<string>
+  /** The stack that made it, where it is sent and answered from events. */
+  caller?: Error
 }
 
 export interface Answer {
@@ -48,7 +50,7 @@ export type Protocol = (
   scope: Scope,
 ) => Carried[] | Promise<Carried[]> | undefined
 
-/** Told how a request ended, in the async call chain of the code that awaits it. */
+/** Told how a request ended: for a `fetch`, in the async call chain of the code that awaits it. */
 export type End = (answer: Answer | undefined) => void
 
 const protocols: Protocol[] = []
@@ -74,19 +76,20 @@ function withFormerName(statement: Statement, { client, method, url }: Outgoing)
   return { ...statement, shape: { ...statement.shape, formerly: { subject, [FULLER]: fuller } } }
 }
 
-function follow(scope: Scope, request: Outgoing, carried: Carried[]): End {
+/** Begins calls that end with the request's answer. */
+export function follow(scope: Scope, request: Outgoing, carried: Carried[]): End {
   const calls = carried.map(({ target, statement, parameters }) => {
     const call = new LiveCall(scope)
     const wasFetch = target.system !== HTTP && target.generation === 2
     call.describe(target, wasFetch ? withFormerName(statement, request) : statement, parameters)
-    call.noteCaller()
+    call.noteCaller(request.caller)
     return call
   })
   return (answer) => {
     for (const [index, call] of calls.entries()) {
       const rows = answer?.ok ? readAnswer(carried[index]!, answer, call) : 0
       call.end(rows ?? 0, !answer?.ok)
-      call.noteCaller()
+      call.noteCaller(entryOf(scope) ?? request.caller)
     }
   }
 }
@@ -121,13 +124,4 @@ export function beginCarried(scope: Scope, request: Outgoing): End | undefined {
     if (carried) return follow(scope, request, carried)
   }
   return undefined
-}
-
-/** Begins the request as the fetch that it is, unless it is telemetry. */
-export function beginPlain(scope: Scope, request: Outgoing): End | undefined {
-  const { method, url } = request
-  if (OTLP_PATH.test(url.pathname)) return undefined
-  return follow(scope, request, [
-    { target: NETWORK, statement: statementOf(method, shapeOfUrl(url)) },
-  ])
 }

@@ -3,7 +3,9 @@ import { shapeOfUrl } from '../../../urls/shape.js'
 import { isNextFetch } from '../../next/server.js'
 import { observers } from '../../requests/observers.js'
 import { liveScope, type Scope } from '../../requests/scope.js'
-import { beginCarried, beginPlain, type Answer, type Outgoing } from './exchange.js'
+import { decodeBytes, MAX_DECODED_BYTES, sendsText } from './bodies.js'
+import { beginCarried, type Answer, type Outgoing } from './exchange.js'
+import { beginPlain } from './plain.js'
 
 type Input = Parameters<typeof fetch>[0]
 type FetchEnd = (response: Response | undefined) => void
@@ -15,16 +17,33 @@ function headerIn(headers: RequestInit['headers'], name: string): string | undef
   return found && String(found[1])
 }
 
+function entriesIn(headers: RequestInit['headers']): Iterable<[string, string]> {
+  if (headers instanceof Headers) return headers
+  const entries = Array.isArray(headers) ? headers : Object.entries(headers ?? {})
+  return entries.map(([name, value]) => [String(name).toLowerCase(), String(value)])
+}
+
+/** A stream, a blob or a form with files would have to be read. */
+function textOf(body: RequestInit['body'], header: Outgoing['header']): string | undefined {
+  if (typeof body === 'string') return body
+  if (body instanceof URLSearchParams) return body.toString()
+  const isText = body instanceof Uint8Array && body.length <= MAX_DECODED_BYTES && sendsText(header)
+  return isText ? decodeBytes(body) : undefined
+}
+
 function outgoingOf(input: Input, init: RequestInit | undefined): Outgoing | undefined {
   const request = typeof input === 'object' && input !== null && 'url' in input ? input : undefined
   const url = URL.parse(request?.url ?? String(input))
   if (!url?.protocol.startsWith('http')) return undefined
+  const headers = init?.headers ?? request?.headers
+  const header = (name: string): string | undefined => headerIn(headers, name)
   return {
     client: 'fetch',
     method: String(init?.method ?? request?.method ?? 'GET').toUpperCase(),
     url,
-    header: (name) => headerIn(init?.headers ?? request?.headers, name),
-    body: typeof init?.body === 'string' ? init.body : undefined,
+    header,
+    headers: () => entriesIn(headers),
+    body: textOf(init?.body, header),
     copyOfBody: request && !init?.body ? () => request.clone().text() : undefined,
   }
 }
@@ -41,12 +60,12 @@ const begin = guarded(
     if (!outgoing) return undefined
     const endCarried = beginCarried(scope, outgoing)
     if (endCarried) return (response) => endCarried(answerOf(response))
-    const end = beginPlain(scope, outgoing)
+    const shape = shapeOfUrl(outgoing.url)
+    const end = beginPlain(scope, outgoing, shape)
     if (!end) return undefined
     const { request, ignored = false } = scope
     return (response) => {
       end(answerOf(response))
-      const shape = shapeOfUrl(outgoing.url)
       for (const hook of observers.fetched) hook({ request, input, init, shape, response, ignored })
     }
   },

@@ -43,7 +43,7 @@ export const pgCases = {
     for (const id of ids(5)) {
       await pool.query('SELECT title FROM posts WHERE id = $1', [id]) // interleaved
       await pool.query(`SELECT id FROM "t${id}"`)
-      await fetch(`${process.env.UPSTREAM}/ping`)
+      await fetch(`${process.env.UPSTREAM}/ping?page=${id}`)
     }
   },
   async literals() {
