@@ -1,6 +1,11 @@
 // Finds where a module constructs something that should exist once.
 import type { Node, Program } from 'oxc-parser'
-import { CHEAP_CLASSES, KNOWN_CLIENTS } from './clients.js'
+import {
+  CHEAP_CLASSES,
+  CONNECTIONLESS_PACKAGES,
+  KNOWN_CLIENTS,
+  type KnownClient,
+} from './clients.js'
 import type { Intent } from '../model/construction-site.js'
 import { intentOf, isKept } from './intent.js'
 import { importOf } from './syntax/bindings.js'
@@ -12,22 +17,26 @@ export interface FoundConstruction {
   node: Making
   name: string
   intent: Intent
-  /** Set for a known client. */
-  driver?: string
+  client?: KnownClient
 }
 
 const CHEAP = new RegExp(`^(?:${CHEAP_CLASSES})$`)
+const CONNECTIONLESS = new RegExp(`^(?:${CONNECTIONLESS_PACKAGES})(?:/|$)`)
+const CLIENTS = KNOWN_CLIENTS.map((client) => ({
+  client,
+  sources: new RegExp(`^(?:${client.source ?? '.+'})$`),
+}))
 
-function knownClient(callee: Node): { name: string; driver: string } | undefined {
+function knownClient(callee: Node): { name: string; client: KnownClient } | undefined {
   // `MongoClient.connect(url)` makes a client too.
   const isStatic = callee.type === 'MemberExpression' && lastName(callee) === 'connect'
   const imported = importOf(isStatic ? callee.object : callee)
   if (!imported || (isStatic && imported.name !== 'MongoClient')) return undefined
-  for (const { driver, source, exports, defaultName } of KNOWN_CLIENTS) {
-    if (!source.test(imported.source)) continue
-    const isDefault = imported.name === 'default' || imported.name === '*'
+  const isDefault = imported.name === 'default' || imported.name === '*'
+  for (const { client, sources } of CLIENTS) {
+    const { exports, defaultName } = client
     const name = isDefault ? defaultName : exports.find((known) => known === imported.name)
-    if (name) return { name, driver }
+    if (name && sources.test(imported.source)) return { name, client }
   }
   return undefined
 }
@@ -52,7 +61,9 @@ export function findConstructions(
     const name = exportedName(callee)
     if (name && listed.includes(name)) return { node, name, intent: intentOf(node, text) }
     if (node.type !== 'NewExpression' || !name || CHEAP.test(name)) return []
-    if (lastName(rootOf(callee)) === 'Intl' || !isKept(node)) return []
+    const root = rootOf(callee)
+    if (lastName(root) === 'Intl' || !isKept(node)) return []
+    if (CONNECTIONLESS.test(importOf(root)?.source ?? '')) return []
     const intent = intentOf(node, text)
     return intent === 'call' || intent === 'keyed' ? [] : { node, name, intent }
   })

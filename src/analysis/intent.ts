@@ -23,7 +23,7 @@ type Assignment = NodeOf<'AssignmentExpression'>
 
 const PASSES_ON = new Set(['AwaitExpression', 'LogicalExpression', 'ConditionalExpression'])
 /** Methods that return the client, or a promise of it. */
-const CHAINED = /^(\$extends|connect|on|once|promise|then|catch|use|init\w*)$/
+const CHAINED = /^(\$extends|connect|on|once|promise|asPromise|then|catch|use|init\w*)$/
 
 /** The largest expression whose value is still that of `node`. */
 function carrierOf(node: Node): Node {

@@ -34,18 +34,19 @@ export interface SourceModule {
 function counterFor({ file, layer }: SourceModule, sites: Site[]): string {
   const key = `globalThis[Symbol.for('${CONSTRUCTIONS_KEY}')]`
   return `
-;function ${COUNT}(index, value) {
+;function ${COUNT}(index, value, given) {
   const copy = (${COUNT}.copy ??= { file: ${JSON.stringify(file)}, layer: ${layer ? JSON.stringify(layer) : TURBOPACK_LAYER}, sites: ${JSON.stringify(sites)} })
   const counter = (${key} ??= [])
-  if (typeof counter === 'function') return counter({ copy, index, value })
-  if (counter.length < ${MAX_EARLY_CONSTRUCTIONS} && copy.sites[index].intent !== 'call') counter.push({ copy, index, value, stack: new Error() })
+  if (typeof counter === 'function') return counter({ copy, index, value, given })
+  if (counter.length < ${MAX_EARLY_CONSTRUCTIONS} && copy.sites[index].intent !== 'call') counter.push({ copy, index, value, given, stack: new Error() })
   return value
 }
 `
 }
 
 function countable(program: Program, { text, singletons }: SourceModule): FoundConstruction[] {
-  return findConstructions(program, text, singletons).filter(({ node }) => {
+  return findConstructions(program, text, singletons).filter(({ node, client }) => {
+    if (client?.readsArgument && node.arguments[0]?.type === 'SpreadElement') return false
     // The minifier may drop a pure call, and `new (create())()` would construct our function.
     const { parent } = wrapped(node)
     return (
@@ -58,6 +59,20 @@ function isPure(text: string, { start }: Node): boolean {
   return /__PURE__\s*\*\/\s*$/.test(text.slice(Math.max(0, start - 30), start))
 }
 
+function wrapInCounter(
+  edited: MagicString,
+  { node, client }: FoundConstruction,
+  index: number,
+): void {
+  edited.appendRight(node.start, `${COUNT}(${index}, `)
+  const first = client?.readsArgument && node.arguments[0]
+  if (!first) return void edited.prependLeft(node.end, ')')
+  // The argument is evaluated once, in its place, and the call itself stays in the app's frame.
+  const given = `${COUNT}.given${index}`
+  edited.appendRight(first.start, `${given} = (`).appendLeft(first.end, ')')
+  edited.prependLeft(node.end, `, ${given})`)
+}
+
 function countConstructions(
   edited: MagicString,
   module: SourceModule,
@@ -68,15 +83,17 @@ function countConstructions(
   const positionOf = positionsIn(text)
   const byEnvironment = /NODE_ENV\s*[!=]==?\s*['"](production|development)/.test(text)
   const guard = /\bglobal/.test(text) ? (byEnvironment ? 'dev' : 'always') : undefined
-  const sites = found.map(({ node, name, intent, driver }, index): Site => {
-    edited.appendRight(node.start, `${COUNT}(${index}, `).prependLeft(node.end, ')')
+  const sites = found.map((construction, index): Site => {
+    const { node, name, intent, client } = construction
+    wrapInCounter(edited, construction, index)
     const ordinal = found.slice(0, index).filter((other) => other.name === name).length
     return {
       name,
       ordinal,
       ...positionOf(node.start),
       intent,
-      driver,
+      driver: client?.driver,
+      generation: client?.generation,
       guard,
     }
   })

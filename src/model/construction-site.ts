@@ -26,6 +26,8 @@ export interface Site {
   intent: Intent
   /** The package of a known client. */
   driver?: string
+  /** Release 0.1.0 did not count it. */
+  generation?: 2
   /** Its module mentions a global: in every environment, or only outside production. */
   guard?: 'always' | 'dev'
 }
@@ -45,6 +47,8 @@ export interface Construction {
   index: number
   /** What was constructed, or a promise of it. */
   value: unknown
+  /** The first argument, for the clients that do not show what they were given. */
+  given?: unknown
   /** Taken for the agent, if it was not running yet. */
   stack?: Error
 }

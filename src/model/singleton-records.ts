@@ -19,12 +19,14 @@ export type Cause = (typeof CAUSES)[number]
 export interface Connections {
   /** The package, such as `pg`. */
   driver: string
-  /** The pool's size. Known for SQL clients only. */
+  /** The pool's size. Known for the clients of SQL servers and of MongoDB. */
   max?: number
   /** Equal for clients of one server. It is a short hash, not an address. */
   server?: string
   /** The pool is that of Prisma's own engine, not an adapter's. */
   isEngine?: boolean
+  /** Release 0.1.0 did not count the pool, or did not know its size. */
+  generation?: 2
 }
 
 /**
@@ -59,6 +61,8 @@ export interface ConstructionRecord {
   isPart?: boolean
   /** Set for clients that hold connections. */
   connections?: Connections
+  /** Release 0.1.0 did not count this site. */
+  generation?: 2
 }
 
 /** What a failure is recognised as. The error's message is never kept: it may quote values. */

@@ -25,29 +25,44 @@ function* overloads(
   }
 }
 
-/** Revision 1 took each of Prisma's engines for 10 connections to one unknown server. */
-const asInRevision1 = (pool: BuildPool): BuildPool =>
-  pool.isEngine ? { ...pool, max: 10, server: undefined } : pool
+/** The pools as each earlier revision counted them. */
+function asInRevision(revision: number, pools: BuildPool[]): BuildPool[] {
+  const known = pools.filter((pool) => !pool.generation)
+  // The first took each of Prisma's engines for 10 connections to one unknown server.
+  return known.map((pool) =>
+    revision === 1 && pool.isEngine ? { ...pool, max: 10, server: undefined } : pool,
+  )
+}
+
+function firstRevisionToBlame(pool: BuildPool, pools: BuildPool[], limit: number): number {
+  const blames = (revision: number): boolean =>
+    [...overloads(asInRevision(revision, pools), limit)].some(
+      ({ largest }) => largest.name === pool.name && largest.location?.file === pool.location?.file,
+    )
+  return [1, 2].find(blames) ?? 3
+}
+
+/** One of MongoDB's default pools would reach the limit, and its servers allow many times that. */
+const isOfSqlServer = ({ driver }: BuildPool): boolean => !['mongodb', 'mongoose'].includes(driver)
 
 export const connectionCapacity = defineRule({
   id: 'connection-capacity',
   on: 'build',
   severity: 'warn',
-  revision: 2,
+  revision: 3,
   finds: 'Build workers × copies × pool size, added up for one database server, passes `limit`.',
   why: 'A build machine with more cores starts more workers, and the build fails with "too many clients" only there. Postgres allows 100 by default.',
   wrong: 'export const pool = new Pool({ max: 20 }) // 4 workers × 2 layers × 20',
   right: "export const pool = singleton('pool', () => new Pool({ max: 10 }))",
-  silentOn: 'Pools of different servers, and clients that are closed again.',
+  silentOn:
+    'Pools of different servers, clients that are closed again, and MongoDB, whose servers allow far more.',
   defaults: { limit: 100 },
   options: { limit: numberIn(1) },
 
-  *check({ pools }, { limit }) {
-    const earlier = [...overloads(pools.map(asInRevision1), limit)].map(({ largest }) => largest)
+  *check(build, { limit }) {
+    const pools = build.pools.filter(isOfSqlServer)
     for (const { own, largest, demand } of overloads(pools, limit)) {
-      const wasFound = earlier.some(
-        ({ name, location }) => name === largest.name && location?.file === largest.location?.file,
-      )
+      const revision = firstRevisionToBlame(largest, pools, limit)
       const shareIt =
         largest.constructions > largest.workers
           ? 'keep one pool per process with singleton(), '
@@ -56,7 +71,7 @@ export const connectionCapacity = defineRule({
         message: `The build may open ${demand} connections to one server, through ${largest.name}; the limit is ${limit}`,
         subject: largest.name,
         count: demand,
-        revision: wasFound ? undefined : 2,
+        revision: revision > 1 ? revision : undefined,
         location: largest.location,
         details: own.map(describe),
         fix: `${shareIt}use a smaller pool while NEXT_PHASE is 'phase-production-build', lower experimental.cpus, or connect through a pooler. If the server allows more, raise this rule's \`limit\`.`,

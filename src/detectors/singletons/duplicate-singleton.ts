@@ -22,13 +22,14 @@ export const duplicateSingleton = defineRule({
   id: 'duplicate-singleton',
   on: 'construction',
   severity: 'warn',
+  revision: 2,
   finds:
     'One module-level or memoised construction leaves `threshold` or more instances in one process or thread.',
   why: 'A module is no singleton in Next.js: it runs once for each bundle layer, and again on each hot reload. Every copy opens its own connections and holds its own state.',
   wrong: 'export const pool = new Pool()',
   right: "export const pool = singleton('pool', () => new Pool())",
   silentOn:
-    'One instance in each build worker, which is the floor; cheap values such as maps, URLs, errors and schemas; clients of different databases; a client inside a class whose instance is reported itself; and an instance that is replaced on purpose.',
+    'One instance in each build worker, which is the floor; cheap values such as maps, URLs, errors and schemas; clients that hold no database connection, such as those of Stripe and Supabase; clients of different databases; a client inside a class whose instance is reported itself; and an instance that is replaced on purpose.',
   defaults: { threshold: 2 },
   options: { threshold: numberIn(2) },
 
@@ -53,6 +54,7 @@ export const duplicateSingleton = defineRule({
       count: constructions,
       location: record.location,
       route: undefined,
+      revision: record.generation,
       details,
       fix: `keep one per process: wrap it in ${SINGLETON}${record.cause === 'race' ? ', so that callers share the promise' : ', or keep it on globalThis in every environment'}.${narrowingNote(record.location?.file)}`,
     }

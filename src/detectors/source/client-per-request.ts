@@ -1,6 +1,7 @@
 import { CLIENT_HINT } from '../../analysis/clients.js'
 import { clientPerRequest as atRunTime } from '../singletons/client-per-request.js'
 import { perRequestAdvice } from '../../advice/singletons.js'
+import { surelyConnects } from '../../analysis/connecting.js'
 import { findConstructions } from '../../analysis/constructions.js'
 import { topStatementOf } from '../../analysis/project/sides.js'
 import { defineSourceRule } from './rule.js'
@@ -14,6 +15,7 @@ const HANDLER =
 export const clientPerRequest = defineSourceRule({
   id: atRunTime.id,
   severity: atRunTime.severity,
+  revision: 2,
   finds:
     'A database client is constructed inside a handler, page or server action that does not close it.',
   why: atRunTime.why,
@@ -25,9 +27,10 @@ export const clientPerRequest = defineSourceRule({
 
   *checkFile(file, project) {
     if (project.dependencies.includes('@opennextjs/cloudflare')) return
-    for (const { node, name, driver, intent } of findConstructions(file.program, file.text)) {
+    for (const found of findConstructions(file.program, file.text)) {
+      const { node, name, client, intent } = found
       const within = enclosingFunction(node)
-      if (!driver || driver === 'shiki' || intent !== 'call' || !within) continue
+      if (!surelyConnects(found) || intent !== 'call' || !within) continue
       const top = file.textOf(topStatementOf(node))
       const isExport =
         file.directive === 'server'
@@ -40,6 +43,7 @@ export const clientPerRequest = defineSourceRule({
         message: `${name} is constructed in every request, and not closed`,
         subject: name,
         at: node,
+        revision: client?.generation,
         fix: perRequestAdvice(file.path),
       }
     }

@@ -6,7 +6,7 @@ import { pathOf } from './frames.js'
 
 const PACKAGE = /.*node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)/
 /** Drizzle's source maps point above its own folder, so its name is not in the path. */
-const DRIZZLE = /node_modules\/src\/.*session\.ts$/
+const DRIZZLE = /node_modules\/src\/.*(session|driver)\.ts$/
 /** Not the app's, though outside `node_modules`: Next's entries, this package when it is linked, and Prisma's generated runtime. */
 const NOT_THE_APPS =
   /\.next-internal\/|\/dist\/(instrumentation|api)\/|\/runtime\/(client|library)\.m?js$/

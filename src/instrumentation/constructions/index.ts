@@ -15,9 +15,11 @@ import type { Locator } from '../call-sites/locator.js'
 import { observe } from '../requests/observers.js'
 import type { LiveRequest } from '../requests/live-request.js'
 import { liveScope } from '../requests/scope.js'
+import { watchPoolsByStack } from './by-stack.js'
 import { describeClient, valuesHeldBy, whenClosed } from './clients.js'
+import { holderOf } from './factories.js'
 import { layerOf } from './layers.js'
-import { watchPgPools } from './pg-pools.js'
+import { noteAdapter } from './settings.js'
 import { Tally, type Instance, type Seen } from './tally.js'
 
 const PART = 'Counting constructions'
@@ -27,12 +29,11 @@ const PROMPT_CONSTRUCTIONS = 100
 /** How long after its request a client may still be closed, as by a promise that nobody awaits. */
 const CLOSING_MS = 250
 
-/** Counts what the loader's code reports, and every pg pool. */
+/** Counts what the loader's code reports, and the pools that can be seen without it. */
 export function watchConstructions(app: App, locator: Locator, emit: Emit): void {
   const tallies = new Map<string, Tally>()
   const unwritten = new Set<Tally>()
   const unsettled = new WeakMap<LiveRequest, (() => void)[]>()
-  const claimed = new WeakSet<object>()
   const madeByConstructors = new WeakMap<object, Tally>()
   let countsPrisma = false
 
@@ -61,7 +62,9 @@ export function watchConstructions(app: App, locator: Locator, emit: Emit): void
 
   function made(tally: Tally, seen: Seen, value: unknown, overlapped: boolean): void {
     const { site, copy, layer, request } = seen
-    const client = site.driver ? describeClient(site.driver, site.name, value) : undefined
+    const { driver } = site
+    const holder = seen.holder ?? value
+    const client = driver ? describeClient({ ...site, driver }, holder, seen.given) : undefined
     tally.connections = client?.connections
     // The first frame may be that of the loader's counter.
     const isInConstructor = seen.frames.slice(0, 2).some((frame) => frame.isConstructor)
@@ -73,7 +76,7 @@ export function watchConstructions(app: App, locator: Locator, emit: Emit): void
     const database = client?.database ?? ''
     const instance: Instance = { copy, layer, at: now(), database, closed: false, overlapped }
     if (site.intent === 'call' || site.intent === 'racy')
-      whenClosed(value, () => (instance.closed = true))
+      whenClosed(holder, () => (instance.closed = true))
     if (site.intent !== 'call' || !request || request.finished) {
       tally.settle(instance)
       return write(tally)
@@ -113,28 +116,44 @@ export function watchConstructions(app: App, locator: Locator, emit: Emit): void
       .then((result: unknown) => (resolved(result), result))
   }
 
-  const fromLoader = guarded(PART, ({ copy, index, value, stack }: Construction, taken?: Error) => {
-    const found = copy.sites[index]!
-    const site =
-      found.intent === 'call' && isCreatingSingleton()
-        ? { ...found, intent: 'shared' as const }
-        : found
-    const { name, ordinal, line, column, driver } = site
-    if (driver === 'pg') claimed.add(value as object)
-    countsPrisma ||= driver === 'prisma'
-    // The first frames of a stack taken here are the agent's own.
-    const frames = stack ? framesOf(stack) : framesOf(taken!).slice(2)
-    const seen = {
-      key: `${copy.file}#${name}#${ordinal}`,
-      site,
-      location: { file: copy.file, line, column },
-      copy,
-      layer: layerOf(app, copy.layer, frames[0]),
-      frames,
-      request: liveScope()?.request,
-    }
-    return count(seen, value, !stack)
+  const claim = watchPoolsByStack(app, locator, revision, (pool, seen, packages) => {
+    // The loader has counted the client that this pool belongs to.
+    if (!countsPrisma || !packages.some((name) => name.startsWith('@prisma/')))
+      count(seen, pool, false)
   })
+
+  const fromLoader = guarded(
+    PART,
+    ({ copy, index, value, given, stack }: Construction, taken?: Error) => {
+      const found = copy.sites[index]!
+      if (found.driver === 'prisma-adapter') return void noteAdapter(value as object, given)
+      const holder = found.driver ? holderOf(found, value, given) : undefined
+      if (found.driver) {
+        if (!holder) return value
+        claim(found.driver, holder)
+      }
+      const site =
+        found.intent === 'call' && isCreatingSingleton()
+          ? { ...found, intent: 'shared' as const }
+          : found
+      const { name, ordinal, line, column, driver } = site
+      countsPrisma ||= driver === 'prisma'
+      // The first frames of a stack taken here are the agent's own.
+      const frames = stack ? framesOf(stack) : framesOf(taken!).slice(2)
+      const seen = {
+        key: `${copy.file}#${name}#${ordinal}`,
+        site,
+        holder: holder === value ? undefined : holder,
+        given,
+        location: { file: copy.file, line, column },
+        copy,
+        layer: layerOf(app, copy.layer, frames[0]),
+        frames,
+        request: liveScope()?.request,
+      }
+      return count(seen, value, !stack)
+    },
+  )
 
   const shared = globalThis as Record<symbol, Counter | Construction[] | undefined>
   const early = shared[Symbol.for(CONSTRUCTIONS_KEY)]
@@ -142,13 +161,6 @@ export function watchConstructions(app: App, locator: Locator, emit: Emit): void
     fromLoader(construction, captureStack()) ?? construction.value
   if (Array.isArray(early)) for (const construction of early) fromLoader(construction)
 
-  watchPgPools(app, locator, revision, (pool, describe) => {
-    if (claimed.has(pool)) return
-    const { packages, ...seen } = describe()
-    // The loader has counted the client that this pool belongs to.
-    if (!countsPrisma || !packages.some((name) => name.startsWith('@prisma/')))
-      count(seen, pool, false)
-  })
   observe(PART, {
     finished(request) {
       for (const settle of unsettled.get(request) ?? []) {

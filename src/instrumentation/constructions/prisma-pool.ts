@@ -49,7 +49,7 @@ export function prismaPool(engine: PrismaConfig = {}): Pool {
   if (!engine.adapter) return enginePool(engine)
   const { adapterName = '', config, externalPool } = engine.adapter
   const pool = typeof config === 'string' ? { url: config } : config
-  // The app's own pool is counted where it is made. The MariaDB adapter keeps its config private.
+  // The app's own pool is counted where it is made.
   const hasPool = pool && !externalPool && PG_ADAPTERS.includes(adapterName)
   return { ...pool, max: hasPool ? pool.max || PG_POOL_SIZE : undefined }
 }

@@ -18,6 +18,9 @@ const RACE_MS = 1000
 export interface Seen {
   key: string
   site: Tally['site'] & { driver?: string }
+  /** The part of the value that holds its connections, where that is not the value itself. */
+  holder?: object
+  given?: unknown
   location: Location | undefined
   copy: object
   layer: string | undefined
@@ -65,7 +68,7 @@ export class Tally {
 
   constructor(
     readonly key: string,
-    public site: Pick<Site, 'name' | 'intent' | 'guard'>,
+    public site: Pick<Site, 'name' | 'intent' | 'guard' | 'generation'>,
     public location: Location | undefined,
     private readonly isDev: boolean,
   ) {}
@@ -155,6 +158,7 @@ export class Tally {
       devOnlyGuard: this.site.guard === 'dev' || undefined,
       connections: this.connections,
       isPart: this.isPart || undefined,
+      generation: this.site.generation,
     }
   }
 }
