@@ -3,6 +3,7 @@ import type { CallGroup } from '../model/call.js'
 import { isOrmWrite, type Site } from '../model/site.js'
 import { batchCallOf } from './fetches.js'
 import { batchFormOf } from './libraries/index.js'
+import { MONGODB_WALK } from './libraries/mongodb.js'
 import { whereToBatch } from './repeaters.js'
 
 const WALK =
@@ -26,10 +27,11 @@ export function batchingAdvice(call: CallGroup, site: Site): string {
   const isCalledBack = ['resolver', 'client', 'callback'].includes(repeatedBy)
   const mayJoin = Boolean(parent) && !isCalledBack && !site.operation?.startsWith('graphql ')
   const { how, becomes, joinsParent, otherwise } = batchFormOf({ call, site, mayJoin })
-  const reads = call.operation === 'SELECT' && !isOrmWrite(orm)
+  const isMongodb = call.system === 'mongodb'
+  const reads = (isMongodb ? call.kind === 'read' : call.operation === 'SELECT') && !isOrmWrite(orm)
   // A recursion may also go through a tree that is in memory, and look up names or write.
   const walks = site.isWalk && reads && /(id|parent)$/i.test(call.varyingColumn ?? '')
-  const advice = walks ? `${WALK} Then ${how}` : placed(site, reads, how)
+  const advice = walks ? `${isMongodb ? MONGODB_WALK : WALK} Then ${how}` : placed(site, reads, how)
   if (becomes === undefined) return advice
   const saving =
     parent && joinsParent

@@ -32,6 +32,8 @@ export interface RequestRecord {
   /** Idle time during which a query waited for a connection of a full pool. */
   poolWaitMs: number
   poolSize?: number
+  /** The option that sets that size, where the driver tells. */
+  poolOption?: string
   poolCallSite?: CallSite
   queries: CallGroup[]
   fetches: CallGroup[]

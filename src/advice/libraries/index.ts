@@ -1,6 +1,7 @@
 import type { BatchForm, Repeat } from '../batch-form.js'
 import { isBuilt } from '../statement-traits.js'
 import { BUILDERS } from './builders.js'
+import { mongodbForm } from './mongodb.js'
 import { payloadForm } from './payload.js'
 import { prismaForm } from './prisma.js'
 import { sqlPhrases } from './sql.js'
@@ -17,6 +18,7 @@ export function batchFormOf(repeat: Repeat): BatchForm {
   // Within a call to Payload, a hook may use Drizzle by itself.
   if (library ? isPayload(library) : orm?.library === 'payload')
     return payloadForm(repeat, orm ?? { library: 'payload' })
+  if (call.system === 'mongodb') return mongodbForm(repeat)
   const builder = library && isBuilt(call) ? BUILDERS.get(library) : undefined
   return statementForm(repeat, builder ?? sqlPhrases(call, library ?? orm?.library))
 }

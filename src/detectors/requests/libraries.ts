@@ -1,4 +1,5 @@
 // Repeats that a dependency makes on its own. The app's owner cannot edit them, so they are told in short.
+import { mongodbInsideCall } from '../../advice/libraries/mongodb.js'
 import type { CallGroup } from '../../model/call.js'
 import { nameOf, type RequestRecord } from '../../model/request.js'
 import type { Sighting } from '../../model/sighting.js'
@@ -53,7 +54,8 @@ export function* librarySightings(
       fix:
         repeater === 'prisma' && isOrmWrite(site.orm)
           ? NESTED_WRITES
-          : `this happens inside ${repeater}, not in your code. Update it, report it to its authors, or ${silence}.`,
+          : (mongodbInsideCall(site) ??
+            `this happens inside ${repeater}, not in your code. Update it, report it to its authors, or ${silence}.`),
     }
   }
 }

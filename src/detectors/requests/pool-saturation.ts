@@ -22,13 +22,13 @@ await pool.query(markPaid, [id])`,
   options: { thresholdMs: numberIn(1), share: numberIn(0, 1) },
 
   *check(request, { thresholdMs, share }) {
-    const { poolWaitMs, poolSize, totalMs } = request
+    const { poolWaitMs, poolSize, poolOption, totalMs } = request
     if (poolWaitMs < thresholdMs || poolWaitMs < totalMs * share) return
     yield {
       message: `${nameOf(request)} waited ${formatDuration(poolWaitMs)} of its ${formatDuration(totalMs)} for a connection${poolSize ? ` (pool of ${poolSize})` : ''}`,
       callSite: request.poolCallSite,
       generation: latestGeneration(request.queries),
-      fix: 'find what holds the connections: a slow query, a query per row, or a transaction left open across other work. Raise the pool size only if the database has room.',
+      fix: `find what holds the connections: a slow query, a query per row, or a transaction left open across other work. Raise ${poolOption ? `\`${poolOption}\`` : 'the pool size'} only if the database has room.`,
     }
   },
 })

@@ -1,3 +1,4 @@
+import { MONGODB_PLAN } from '../../advice/libraries/mongodb.js'
 import { numberIn } from '../../validation/checks.js'
 import { nameOf } from '../../model/request.js'
 import { formatDuration } from '../../text/format.js'
@@ -24,7 +25,10 @@ export const slowQuery = defineRule({
         message: `${nameOf(request)} waited ${formatDuration(query.slowestMs)} for ${query.summary}`,
         ...subjectOf(query),
         callSite: query.callSite,
-        fix: 'look at its plan (EXPLAIN ANALYZE in SQL) for a scan that an index would avoid, or a lock that it waits for.',
+        fix:
+          query.system === 'mongodb'
+            ? MONGODB_PLAN
+            : 'look at its plan (EXPLAIN ANALYZE in SQL) for a scan that an index would avoid, or a lock that it waits for.',
       }
     }
   },

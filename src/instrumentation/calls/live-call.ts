@@ -112,6 +112,13 @@ export class LiveCall {
     this.exchange = exchange
   }
 
+  /** For an answer whose body is read after the call has ended. */
+  amend(rows: number, failed: boolean): void {
+    if (!this.group) return
+    this.group.rows += rows
+    if (failed) this.group.failures++
+  }
+
   /** The database could not have begun it before `when`: it waited for a connection until then. */
   notBefore(when: Moment | undefined): void {
     if (when && when.at > this.sent.at) this.sent = when

@@ -29,6 +29,7 @@ export class CallLog {
   /** Measured on the idle clock. */
   readonly poolWait = new Coverage()
   poolSize: number | undefined
+  poolOption: string | undefined
   poolCallSite: CallSite | undefined
   private readonly byKey = new Map<string, LiveGroup>()
 

@@ -2,6 +2,7 @@
 // request has been checked, and are compared by hash.
 import type { Sample, Source } from '../../model/evidence.js'
 import type { Steps } from '../../model/steps.js'
+import { idTextOf } from '../../mongodb/values.js'
 import { hashValue } from '../../sql/values.js'
 import type { LiveGroup } from './group.js'
 
@@ -39,6 +40,8 @@ function hashesOf(value: unknown): number[] {
   if (typeof value === 'number' || typeof value === 'bigint')
     return [hashValue(value), hashValue(String(value)), hashValue(`'${value}'`)]
   if (value instanceof Date) return [hashValue(value)]
+  const id = idTextOf(value)
+  if (id) return [hashValue(id)]
   if (typeof value !== 'string' || value.length > MAX_KEY_LENGTH) return []
   const hashes = [hashValue(value), hashValue(`'${value}'`)]
   return /^\d+$/.test(value)

@@ -4,6 +4,7 @@ import { watchReturnedQueries } from '../operations/kept-frames.js'
 import { watchTrpc } from '../operations/trpc.js'
 import { watchFetch } from './http/fetch.js'
 import { watchNodeHttp } from './http/node-http.js'
+import { watchMongodb } from './mongodb/index.js'
 import { watchMysql2 } from './mysql2.js'
 import { watchProtocols } from './over-http/index.js'
 import { watchPayload } from './payload.js'
@@ -22,6 +23,7 @@ const DRIVERS = {
   mysql2: watchMysql2,
   SQLite: watchSqlite,
   Redis: watchRedis,
+  MongoDB: watchMongodb,
   tRPC: watchTrpc,
   GraphQL: watchGraphql,
   'returned query': watchReturnedQueries,

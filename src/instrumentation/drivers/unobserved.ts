@@ -6,7 +6,6 @@ import { whenLoaded } from '../patching/modules.js'
 const PART = 'Recognising drivers'
 
 const BY_FILE = {
-  MongoDB: '/mongodb/lib/mongo_client.js',
   sqlite3: '/sqlite3/lib/sqlite3.js',
 }
 

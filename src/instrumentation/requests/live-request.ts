@@ -178,6 +178,7 @@ export class LiveRequest {
       fetchMs: fetches.waited.total,
       poolWaitMs: calls.poolWait.total,
       poolSize: calls.poolSize,
+      poolOption: calls.poolOption,
       poolCallSite: calls.poolCallSite,
       queries: queries.groups.map(summarise),
       fetches: fetches.groups.map(summarise),
