@@ -4,6 +4,7 @@ import { isOrmWrite, type Site } from '../model/site.js'
 import { batchCallOf } from './fetches.js'
 import { batchFormOf } from './libraries/index.js'
 import { MONGODB_WALK } from './libraries/mongodb.js'
+import { upstashWays } from './libraries/upstash.js'
 import { whereToBatch } from './repeaters.js'
 
 const WALK =
@@ -14,8 +15,13 @@ function placed(site: Site, reads: boolean, how: string): string {
   return where ? `${where} Then ${how}` : how
 }
 
-function redisAdvice({ operation, kind }: CallGroup, site: Site): string {
-  const how = `send the commands together: with Promise.all or, outside a cluster, ${operation === 'GET' ? 'one MGET or ' : ''}a pipeline. ${site.count} round trips become 1.`
+function redisAdvice(call: CallGroup, site: Site): string {
+  const { operation, kind, driver } = call
+  const ways =
+    driver === '@upstash/redis'
+      ? upstashWays(call)
+      : `with Promise.all or, outside a cluster, ${operation === 'GET' ? 'one MGET or ' : ''}a pipeline`
+  const how = `send the commands together: ${ways}. ${site.count} round trips become 1.`
   return placed(site, kind === 'read', how)
 }
 

@@ -32,6 +32,7 @@ const DEFERRED = [
   `(?:knex|db|trx)(?=\\s*(?:<[^(]{1,80}>)?\\(\\s*['"\`{])`,
   `(?:sql|tx|db)(?=\\s*(?:<[^\`]{1,200}>)?\`\\s*(?:${VERBS}|${VERBS.toUpperCase()})\\b)`,
   `sql${DOT}unsafe`,
+  `supabase\\w{0,20}${DOT}(?:from|rpc|schema)`,
   `payload${DOT}${PAYLOAD_METHODS}`,
   `[\\w$]+${DOT}send(?=\\(\\s*(?:new\\s+\\w+Command|command)\\b)`,
   `Promise${DOT}all(?:Settled)?`,

@@ -58,6 +58,7 @@ export interface OrmArguments {
 export interface Parent {
   text: string
   table?: string
+  driver?: string
   rows: number
   count: number
   /** The column of its result that holds them, where the driver names its columns. */

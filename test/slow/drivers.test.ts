@@ -167,6 +167,6 @@ test('each driver that cannot be observed gets one notice, and no Redis key is s
   const named = [...server.output().matchAll(/"msg":"(.*) cannot be observed/g)].map(
     (match) => match[1],
   )
-  expect(named.sort()).toEqual(["Neon's WebSocket driver", 'PlanetScale', 'node-redis 4'])
+  expect(named.sort()).toEqual(["Neon's WebSocket driver", 'node-redis 4'])
   expect(JSON.stringify(entriesIn(journal))).not.toContain('hunter2')
 })

@@ -6,13 +6,18 @@ import { payloadForm } from './payload.js'
 import { prismaForm } from './prisma.js'
 import { sqlPhrases } from './sql.js'
 import { statementForm } from './statement.js'
+import { supabaseForm } from './supabase.js'
 
 const isPayload = (name: string): boolean => name === 'payload' || name.startsWith('@payloadcms/')
 
 /** The batch form in the library that the user wrote, which is the outermost that we know. */
-export function batchFormOf(repeat: Repeat): BatchForm {
-  const { call, site } = repeat
-  const { orm } = site
+export function batchFormOf(given: Repeat): BatchForm {
+  const { call, site } = given
+  const { orm, parent } = site
+  // Only the client that ran the parent query can load more with it.
+  const isSameClient = (parent?.driver ?? call.driver) === call.driver
+  const repeat = { ...given, mayJoin: given.mayJoin && isSameClient }
+  if (call.driver === 'postgrest') return supabaseForm(repeat)
   if (orm?.library === 'prisma' && !orm.method?.endsWith('Raw')) return prismaForm(repeat, orm)
   const library = site.packages.findLast((name) => BUILDERS.has(name) || isPayload(name))
   // Within a call to Payload, a hook may use Drizzle by itself.

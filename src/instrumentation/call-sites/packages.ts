@@ -6,7 +6,7 @@ const FRAMEWORK =
 
 /** They make one call for each that they are given. */
 const CLIENT =
-  /^(pg(-.*)?|postgres|mysql2|better-sqlite3|libsql|ioredis|redis|mongodb|mongoose|kareem|mquery|drizzle-orm|kysely(-.*)?|knex|tarn|objection|typeorm|sequelize|retry-as-promised|slonik|\.prisma|axios|ky|ofetch|undici|@(prisma|libsql|neondatabase|redis|upstash|supabase|mikro-orm)\/.*|@vercel\/(postgres|kv))$/
+  /^(pg(-.*)?|postgres|mysql2|better-sqlite3|libsql|ioredis|redis|mongodb|mongoose|kareem|mquery|drizzle-orm|kysely(-.*)?|knex|tarn|objection|typeorm|sequelize|retry-as-promised|slonik|\.prisma|axios|ky|ofetch|undici|promise-limit|@(prisma|libsql|tursodatabase|planetscale|neondatabase|redis|upstash|supabase|mikro-orm)\/.*|@vercel\/(postgres|kv))$/
 
 /** The same, over HTTP. */
 const HTTP_CLIENT =

@@ -47,11 +47,18 @@ function inWorkspace(file: string, appDir: string): string {
   )
 }
 
+/** webpack keeps the names in Next's own maps, which lead up from its `dist` and not from the app. */
+function fromWebpack(name: string, appDir: string): string {
+  const file = path.resolve(appDir, name)
+  const inNext = /^(?:\.\.\/){2,}(src\/(?:server|client|shared|lib|build)\/.*)/.exec(name)?.[1]
+  return inNext && !fs.existsSync(file) ? path.join(appDir, 'node_modules/next', inNext) : file
+}
+
 /** Turns a source map's name for a file into a path. */
 export function sourcePath(source: string, generatedFile: string, app: App): string | undefined {
   if (source.startsWith('file://')) return pathOf(source)
   const webpack = /^webpack:\/\/[^/]*\/(?:[^/.][^/]*\/(?=\.\.?\/))?(\.\.?\/[^?]*)/.exec(source)?.[1]
-  if (webpack) return path.resolve(app.dir, webpack)
+  if (webpack) return fromWebpack(webpack, app.dir)
   const turbopack = /^turbopack:\/+\[project\]\/(.*)/.exec(source)?.[1]
   if (turbopack) return inWorkspace(decoded(turbopack), app.dir)
   if (path.isAbsolute(source)) return source

@@ -123,6 +123,7 @@ export class Results {
         sources.push({
           text,
           table,
+          driver: first.target.driver,
           rows: rowCount,
           count,
           column,

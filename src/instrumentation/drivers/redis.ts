@@ -58,7 +58,7 @@ const textOf = (value: unknown): string =>
 const hashOf = (text: string): number => new Hash().addText(text).digest()
 
 /** Keys are values, so a shape shows none. `user:7:name` and `user:8:name` are one shape all the same. */
-function statementOf(given: string, args: unknown[], isBatched: boolean): Statement {
+export function statementOf(given: string, args: unknown[], isBatched: boolean): Statement {
   const name = /^[\w.]{1,32}$/.test(given) ? given.toUpperCase() : 'COMMAND'
   const key = textOf(args[0])
   const masked = key.replace(/[^:]*[\d@][^:]*/g, '*')

@@ -73,7 +73,9 @@ export function batched(statement: Statement): Statement {
 function withFormerName(statement: Statement, { client, method, url }: Outgoing): Statement {
   if (client !== 'fetch') return statement
   const { text: subject, [FULLER]: fuller } = statementOf(method, shapeOfUrl(url)).shape
-  return { ...statement, shape: { ...statement.shape, formerly: { subject, [FULLER]: fuller } } }
+  const shape = { ...statement.shape, formerly: { subject, [FULLER]: fuller } }
+  // A spread would lose the methods of a parsed statement.
+  return Object.assign(Object.create(statement) as Statement, { shape })
 }
 
 /** Begins calls that end with the request's answer. */

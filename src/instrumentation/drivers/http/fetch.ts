@@ -59,9 +59,10 @@ const begin = guarded(
     const outgoing = outgoingOf(input, init)
     if (!outgoing) return undefined
     const endCarried = beginCarried(scope, outgoing)
-    if (endCarried) return (response) => endCarried(answerOf(response))
+    // A query that is a GET can be cached like any other.
+    if (endCarried && outgoing.method !== 'GET') return (response) => endCarried(answerOf(response))
     const shape = shapeOfUrl(outgoing.url)
-    const end = beginPlain(scope, outgoing, shape)
+    const end = endCarried ?? beginPlain(scope, outgoing, shape)
     if (!end) return undefined
     const { request, ignored = false } = scope
     return (response) => {

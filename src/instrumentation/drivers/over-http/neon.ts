@@ -1,8 +1,6 @@
 import { parseStatement } from '../../../sql/statement.js'
 import { batched, type Protocol } from '../http/exchange.js'
-
-/** A larger body is not parsed, and counts as one statement of unknown shape. */
-const MAX_BODY_LENGTH = 1024 * 1024
+import { MAX_BODY_LENGTH } from './bodies.js'
 
 interface Sent {
   query?: string
@@ -12,8 +10,10 @@ interface Sent {
 
 /** Neon's serverless driver, which sends each query as a `fetch`. */
 export const neon: Protocol = ({ header, body: text }) => {
-  const url = URL.parse(header('neon-connection-string') ?? '')
-  if (!url || text === undefined) return undefined
+  if (text === undefined) return undefined
+  const address = header('neon-connection-string')
+  const url = address && URL.parse(address)
+  if (!url) return undefined
   const body: Sent = text.length > MAX_BODY_LENGTH ? {} : (JSON.parse(text) as Sent)
   const target = { driver: 'neon', system: 'postgresql', id: url.host + url.pathname }
   return (body.queries ?? [body]).map(({ query: sql = '', params: parameters }) => {
