@@ -71,7 +71,7 @@ export async function startAgent(given: unknown, called: RegisterCall): Promise<
     followOwners()
   }
   guarded('Request tracking', watchRequests)(app.phase, agent.emit)
-  watchDrivers()
+  watchDrivers(agent.emit)
   guarded('Counting constructions', startSingletons)(agent)
   await startTiming(agent, options, { called, registered })
   startFlushing(pipeline)

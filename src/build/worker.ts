@@ -50,7 +50,7 @@ export function watchWorker({ app, folder }: WorkerSettings): void {
   const emit: Emit = (record) => outsideRender(() => write(record))
   alwaysLookInFull()
   watchRequests('build', emit)
-  watchDrivers()
+  watchDrivers(emit)
   watchConstructions(app, createLocator(app), emit)
   watchFailures(emit)
 }

@@ -9,6 +9,7 @@ import { coldStartsSection } from './cold-starts.js'
 import { cronsSection } from './crons.js'
 import { findingsSection } from './findings.js'
 import { Html, html } from './html.js'
+import { layersSection } from './layers.js'
 import { routesSection } from './routes.js'
 import { singletonsSection } from './singletons.js'
 
@@ -38,11 +39,13 @@ const asset = (name: string): string => readFileSync(new URL(name, import.meta.u
 const most = (values: number[]): number =>
   values.reduce((highest, value) => Math.max(highest, value), 0)
 
-function overview({ findings, routes, singletons, coldStarts, crons }: Report): Html {
+function overview({ findings, routes, layers, singletons, coldStarts, crons }: Report): Html {
+  const unseen = layers.filter(({ observed }) => observed === 'no').length
   const share = most(crons.flatMap(({ runs }) => runs.map(({ budgetShare = 0 }) => budgetShare)))
   const figures = [
     ['findings', findings.length, findings.length === 1 ? 'finding' : 'findings'],
     routes.length > 0 && ['routes', routes[0]?.queries.max, 'queries in the worst request'],
+    unseen > 0 && ['layers', unseen, `data ${unseen === 1 ? 'layer' : 'layers'} not observed`],
     singletons.length > 0 && [
       'singletons',
       most(singletons.map((one) => one.constructions)),
@@ -64,9 +67,10 @@ function overview({ findings, routes, singletons, coldStarts, crons }: Report): 
 }
 
 function content({ report, entries, appDir }: Page): Html {
-  const { findings, routes, singletons, coldStarts, crons } = report
+  const { findings, routes, layers, singletons, coldStarts, crons } = report
   return html`${overview(report)} ${findingsSection(findings, appDir)}
   ${routes.length > 0 && routesSection(routes, entries)}
+  ${layers.length > 0 && layersSection(layers)}
   ${singletons.length > 0 && singletonsSection(singletons)}
   ${coldStarts.length > 0 && coldStartsSection(coldStarts)}
   ${crons.length > 0 && cronsSection(crons)}`

@@ -4,9 +4,10 @@ import type { RequestRecord } from './request.js'
 import type { SingletonRecord } from './singleton-records.js'
 import type { Steps } from './steps.js'
 import type { TimingRecord } from './timing-records.js'
+import type { UnobservedRecord } from './unobserved.js'
 
 /** Everything that instrumentation can tell. Apart from call sites, it is plain JSON. */
-export type CheckupRecord = RequestRecord | SingletonRecord | TimingRecord
+export type CheckupRecord = RequestRecord | SingletonRecord | TimingRecord | UnobservedRecord
 
 export type RecordOf<Type extends CheckupRecord['type']> = Extract<CheckupRecord, { type: Type }>
 

@@ -38,6 +38,7 @@ const REQUIRED: Record<
     number: ['queryCount', 'replayedCount', 'durationMs', 'queryMs'],
     array: ['queries', 'fetches', 'querySteps', 'fetchSteps'],
   },
+  unobserved: { string: ['driver', 'notice'] },
   construction: { string: ['site', 'name'], array: ['perWorker'], object: ['perLayer'] },
   'cold-start': { string: ['route'], number: ['totalMs'], object: ['phases'], array: ['imports'] },
   'cron-start': CRON_RUN,

@@ -4,6 +4,7 @@ import { summariseColdStarts, type ColdStartSummary } from './cold-starts.js'
 import { summariseCrons } from './crons/index.js'
 import type { CronSummary } from './crons/summary.js'
 import { successorsAmong } from './earlier-findings.js'
+import { summariseLayers, type LayerSummary } from './layers.js'
 import { summariseRoutes, type RouteSummary } from './routes.js'
 import { summariseSingletons, withoutEarlierBuilds, type SingletonSummary } from './singletons.js'
 
@@ -17,6 +18,7 @@ export interface Report {
   version: 1
   findings: ReportedFinding[]
   routes: RouteSummary[]
+  layers: LayerSummary[]
   singletons: SingletonSummary[]
   coldStarts: ColdStartSummary[]
   crons: CronSummary[]
@@ -74,6 +76,7 @@ export function summarise(journal: JournalEntry[], now: number): Report {
     version: 1,
     findings: mergeFindings([...recorded, ...ofCrons]).sort(byRank),
     routes: summariseRoutes(entries),
+    layers: summariseLayers(entries),
     singletons: summariseSingletons(entries),
     coldStarts: summariseColdStarts(entries),
     crons,

@@ -59,10 +59,12 @@ test('the empty state says what to do, and fills in live as a real app runs', as
   expect(await page.locator('h2').allInnerTexts()).toEqual([
     'Findings',
     'Routes',
+    'Data layers',
     'Singletons',
     'Cold starts',
     'Cron jobs',
   ])
+  expect(await page.locator('.layer').first().innerText()).toMatch(/^pg postgresql.*\sobserved$/s)
   expect(await page.locator('.marked').allTextContents()).toContainEqual(
     expect.stringContaining('pool.query'),
   )
@@ -119,7 +121,9 @@ test('SQL, routes and source stay text, and no file outside the app is read, liv
       callers: [{ file, line: 2, column: 1, name: markup }],
     }),
   )
-  appendFileSync(join(journal, 'more.ndjson'), `${JSON.stringify(entry)}\n`)
+  const unobserved = { type: 'unobserved', driver: markup, system: markup, notice: markup }
+  for (const one of [entry, { ...entry, record: unobserved, findings: [] }])
+    appendFileSync(join(journal, 'more.ndjson'), `${JSON.stringify(one)}\n`)
   mkdirSync(join(app.dir, 'out'))
   await app.cli(['report', '--html', 'out/page.html'], { NEXT_CHECKUP_DIR: journal })
 
@@ -128,6 +132,7 @@ test('SQL, routes and source stay text, and no file outside the app is read, liv
     expect(await page.locator('img').count()).toBe(0)
     expect(await page.locator('.marked').allTextContents()).toContain(`// ${markup}`)
     expect(await page.locator('.route summary code').allTextContents()).toContain(markup)
+    expect(await page.locator('.layer:has(.warn) b').allTextContents()).toEqual([markup])
     expect(await page.content()).not.toContain('outsideSecret')
     expect(faults).toEqual([])
   }

@@ -162,11 +162,38 @@ test('a slow query is found in a driver that blocks', async () => {
   ])
 })
 
-test('each driver that cannot be observed gets one notice, and no Redis key is stored', async () => {
-  for (const _ of [1, 2]) await ask('unobserved')
-  const named = [...server.output().matchAll(/"msg":"(.*) cannot be observed/g)].map(
-    (match) => match[1],
-  )
-  expect(named.sort()).toEqual(["Neon's WebSocket driver", 'node-redis 4'])
+const noticed = () =>
+  Array.from(server.output().matchAll(/"notice":true,"msg":"(.*)"/g), (match) => match[1])
+
+test('no notice is given for those, for a driver that is not used, or for a client that only connects', async () => {
+  expect(JSON.parse((await ask('onlyImported')).text)).toEqual({ value: 'disconnected' })
+  expect(JSON.parse((await ask('onlyConnects')).text)).toEqual({ value: 'connected' })
+  expect(noticed()).toEqual([])
+})
+
+test('a driver in use that cannot be observed gets one notice, known or not', async () => {
+  for (const name of ['unobserved', 'ownDriver', 'unobserved', 'ownDriver'])
+    expect((await ask(name)).text).toBe((await bare.visit(`/api/${name}`)).text)
+  expect(noticed()).toEqual([
+    expect.stringMatching(/^The mysql package cannot be observed/),
+    expect.stringMatching(/^The Redis client on port \d+ cannot be observed/),
+  ])
+  expect(noticed().join()).not.toContain('127.0.0.1')
+})
+
+test('the report names every layer, and no Redis key is stored', async () => {
+  const { layers } = await app.report({ NEXT_CHECKUP_DIR: journal })
+  const named = (observed: string) =>
+    layers.filter((layer: any) => layer.observed === observed).map(({ driver }: any) => driver)
+  expect(named('yes').sort()).toEqual([
+    'better-sqlite3',
+    'ioredis',
+    'libsql',
+    'mysql2',
+    'neon',
+    'pg',
+    'redis',
+  ])
+  expect(named('no')).toEqual(['The mysql package', expect.stringContaining('Redis client')])
   expect(JSON.stringify(entriesIn(journal))).not.toContain('hunter2')
 })

@@ -6,7 +6,8 @@ import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vit
 import { freePort, until } from '../../scripts/processes.js'
 import { checkout, prepareSandbox } from '../../scripts/sandbox.js'
 import { alwaysLookInFull } from '../../src/instrumentation/calls/sampling.js'
-import { watchRedis } from '../../src/instrumentation/drivers/redis.js'
+import { watchIoredis } from '../../src/instrumentation/drivers/ioredis.js'
+import { watchNodeRedis } from '../../src/instrumentation/drivers/node-redis.js'
 import { LiveRequest } from '../../src/instrumentation/requests/live-request.js'
 import { scopes } from '../../src/instrumentation/requests/scope.js'
 import { folderWith } from '../harness/folder.js'
@@ -21,7 +22,8 @@ beforeAll(async () => {
   const home = prepareSandbox('drivers', join(checkout, 'test/apps/drivers-dependencies'))
   load = createRequire(join(home, 'package.json'))
   redis = await startRedis()
-  watchRedis()
+  watchIoredis()
+  watchNodeRedis()
   // All cases share one route and one command, and each is judged by its first request.
   alwaysLookInFull()
 })
@@ -45,10 +47,14 @@ async function startCluster() {
   return node
 }
 
-async function inRequest(work: () => Promise<unknown>) {
+async function recordOf(work: () => Promise<unknown>) {
   const request = new LiveRequest()
   await scopes.run({ request }, work)
-  const record = request.snapshot()
+  return request.snapshot()
+}
+
+async function inRequest(work: () => Promise<unknown>) {
+  const record = await recordOf(work)
   const gets = record.queries.filter(({ operation }) => operation === 'GET')
   return {
     gets: gets.reduce((sum, { count }) => sum + count, 0),
@@ -136,8 +142,64 @@ describe.each(['ioredis', 'ioredis5'])('%s', (name) => {
   })
 })
 
-test.each(['createClient', 'createClientPool'])('node-redis: %s', async (create) => {
-  const client = await load('redis')[create]({ url: redis.url }, { maximum: 2 }).connect()
-  onTestFinished(() => client.destroy())
-  for (const way of [inTurn, atOnce]) await expectOwnCommands(redis, client, way)
+describe.each(['redis4', 'redis5', 'redis'])('%s', (name) => {
+  const isOld = name === 'redis4'
+  async function connect(create: string, ...options: object[]) {
+    const client = load(name)[create](...options)
+    await client.connect()
+    onTestFinished(() => (isOld ? client.disconnect() : client.destroy()))
+    return client
+  }
+  const chained =
+    (method: string): Way =>
+    (client, keys) =>
+      keys.reduce((chain, key) => chain.get(key), client.multi())[method]()
+  const WAYS = [inTurn, atOnce, chained('exec'), chained('execAsPipeline')]
+
+  test('a client', async () => {
+    const client = await connect('createClient', { url: redis.url })
+    for (const way of WAYS) await expectOwnCommands(redis, client, way)
+    const raw = { get: (key: string) => client.sendCommand(['GET', key]) }
+    await expectOwnCommands(redis, raw, inTurn)
+  })
+
+  test('a pool of two connections', async () => {
+    const options = { url: redis.url, isolationPoolOptions: { max: 2 } }
+    const pool = await connect(isOld ? 'createClient' : 'createClientPool', options, { maximum: 2 })
+    const isolated = (key: string) => pool.get(pool.commandOptions({ isolated: true }), key)
+    for (const way of isOld ? [inTurn] : WAYS)
+      await expectOwnCommands(redis, isOld ? { get: isolated } : pool, way)
+  })
+
+  test('a cluster', async () => {
+    const node = await startCluster()
+    const cluster = await connect('createCluster', { rootNodes: [{ url: node.url }] })
+    for (const way of WAYS.slice(0, 3)) await expectOwnCommands(node, cluster, way)
+  })
+
+  test('only what the first release did not count is of a later generation', async () => {
+    const client = await connect('createClient', { url: redis.url })
+    const { queries } = await recordOf(async () => {
+      await client.get('a')
+      await client.multi().get('a').exec()
+    })
+    const gets = queries.filter(({ operation }) => operation === 'GET')
+    expect(gets.map(({ generation }) => generation)).toEqual(isOld ? [2] : [undefined, 2])
+  })
+})
+
+test("node-redis 4: a script and a module's command are counted once, and fail as they would", async () => {
+  const { createClient, defineScript } = load('redis4')
+  const transformArguments = (key: string) => [key]
+  const echo = defineScript({ NUMBER_OF_KEYS: 1, SCRIPT: 'return KEYS[1]', transformArguments })
+  const client = await createClient({ url: redis.url, scripts: { echo } }).connect()
+  onTestFinished(() => client.disconnect())
+  const { queries } = await recordOf(async () => {
+    expect(await client.echo('a')).toBe('a')
+    await expect(client.json.get('a')).rejects.toThrow(/unknown command|wrong type/i)
+  })
+  expect(queries).toMatchObject([
+    { operation: 'EVALSHA', count: 1, failures: 0 },
+    { operation: 'JSON.GET', count: 1, failures: 1 },
+  ])
 })

@@ -16,7 +16,7 @@ import { exitCodeFor, InputError, parseFlags, type ExitCode, type Shell } from '
 import { renderPage } from '../../dashboard/page.js'
 import { renderCrons } from '../report/cron-table.js'
 import { journalSource } from '../report/journal-source.js'
-import { renderColdStarts, renderRoutes } from '../report/tables.js'
+import { renderColdStarts, renderLayers, renderRoutes } from '../report/tables.js'
 import { renderSingletons } from '../../reporters/singleton-table.js'
 import { summarise, type Report } from '../../summary/report.js'
 import { EMPTY_FILE, writeTextFile } from '../text-file.js'
@@ -25,7 +25,7 @@ const DEFAULT_PAGE = 'next-checkup-report.html'
 
 export const usage = `Usage: next-checkup report [app folder] [options]
 
-Prints what the agent recorded: findings, routes, singletons, cold starts and cron runs.
+Prints what the agent recorded: findings, routes, data layers, singletons, cold starts and cron runs.
 
   --json              Print JSON
   --html [FILE]       Write the dashboard as one offline file (default: ${DEFAULT_PAGE})
@@ -61,6 +61,7 @@ function render(report: Report, appDir: string, paint: Paint): string {
   const sourceOf = quotableFiles(appDir)
   const blocks = [
     renderRoutes(report.routes, paint),
+    renderLayers(report.layers, paint),
     renderSingletons(report.singletons, paint),
     renderColdStarts(report.coldStarts, paint),
     renderCrons(report.crons, paint),

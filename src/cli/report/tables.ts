@@ -1,8 +1,9 @@
 import type { ColdStartPhases } from '../../model/timing-records.js'
 import { renderTable, type Paint } from '../../reporters/terminal.js'
 import type { ColdStartSummary } from '../../summary/cold-starts.js'
+import type { LayerSummary } from '../../summary/layers.js'
 import type { RouteSummary } from '../../summary/routes.js'
-import { formatDuration } from '../../text/format.js'
+import { formatDuration, printable } from '../../text/format.js'
 import { describeImports, PHASE_NAMES } from '../../text/timing.js'
 
 const MAX_ROWS = 10
@@ -27,6 +28,19 @@ export function renderRoutes(routes: RouteSummary[], paint: Paint): string {
   const counts = hasPrefetches ? ['Requests', 'Prefetches'] : ['Requests']
   const header = ['Route', ...counts, 'Queries', 'Fetches', 'In database', 'Response']
   return renderTable(header, rows, paint)
+}
+
+export function renderLayers(layers: LayerSummary[], paint: Paint): string {
+  if (layers.length === 0) return ''
+  const rows = layers.map(({ driver, system = '-', observed, calls, routes }) => [
+    driver,
+    String(system),
+    observed,
+    ...[calls, routes].map((count) => (observed === 'no' ? '-' : String(count))),
+  ])
+  const notices = layers.flatMap(({ notice }) => (notice ? [` ${printable(notice)}\n`] : []))
+  const table = renderTable(['Data layer', 'System', 'Observed', 'Calls', 'Routes'], rows, paint)
+  return table + [...new Set(notices)].join('')
 }
 
 export function renderColdStarts(coldStarts: ColdStartSummary[], paint: Paint): string {

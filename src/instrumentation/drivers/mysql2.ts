@@ -10,6 +10,7 @@ import type { Fields } from '../calls/results.js'
 import { trackPool } from '../calls/pools.js'
 import { LiveCall, recordPoolWait } from '../calls/live-call.js'
 import { liveScope, scopes, type Scope } from '../requests/scope.js'
+import { checkVersion } from './versions.js'
 
 const PART = 'The mysql2 driver hook'
 const MAX_EAGER_STACKS = 50
@@ -74,6 +75,7 @@ const begin = guarded(PART, (scope: Scope, connection: Connection, args: unknown
 })
 
 function patchConnection(prototype: Connection): void {
+  checkVersion('mysql2', prototype, [...SENDERS])
   for (const name of SENDERS) {
     wrapMethod(prototype, name, (send) => {
       return function (this: Connection, ...args) {

@@ -1,16 +1,17 @@
 import type { Target } from '../../model/call.js'
 import type { PoolUse } from '../../model/pool-use.js'
 import { idleNow, moment, now } from '../../platform/clock.js'
-import { guarded, notice } from '../../platform/notices.js'
+import { guarded } from '../../platform/notices.js'
 import { parseStatement } from '../../sql/statement.js'
 import { captureStack } from '../call-sites/stacks.js'
-import { whenConstructed } from '../patching/emitters.js'
+import { whenConstructed, type MethodNames } from '../patching/emitters.js'
 import { whenLoaded, wrapMethod } from '../patching/modules.js'
 import { observers } from '../requests/observers.js'
 import type { Fields } from '../calls/results.js'
 import { trackPool } from '../calls/pools.js'
 import { LiveCall, LONG_POOL_WAIT_MS, recordPoolWait } from '../calls/live-call.js'
 import { liveScope, scopes, type Scope } from '../requests/scope.js'
+import { checkVersion, type KnownDriver } from './versions.js'
 
 const PART = 'The pg driver hook'
 
@@ -48,6 +49,10 @@ interface Config {
   cursor?: Config
 }
 
+/** Which copy of pg's classes it is: pg's own, or one that another driver carries. */
+export type Copy = Pick<Target, 'generation'> & { driver: KnownDriver }
+
+const PG: Copy = { driver: 'pg' }
 const databases = new WeakMap<Address, Target>()
 const patched = new WeakSet<object>()
 
@@ -56,7 +61,7 @@ let connecting: LiveCall | undefined
 /** `Pool.query` is handing its query, which is counted already, to a client. */
 let handingOver = false
 
-function databaseOf(target: Address): Target {
+function databaseOf(copy: Copy, target: Address): Target {
   let database = databases.get(target)
   if (!database) {
     // Only an identity is needed, so that a pool and its clients come out as one database.
@@ -64,7 +69,7 @@ function databaseOf(target: Address): Target {
     const host = url ? url.hostname : (target.host ?? process.env.PGHOST ?? 'localhost')
     const port = url ? url.port : (target.port ?? process.env.PGPORT)
     const name = url ? url.pathname.slice(1) : (target.database ?? process.env.PGDATABASE)
-    database = { driver: 'pg', system: 'postgresql', id: `${host}:${port || 5432}/${name}` }
+    database = { ...copy, system: 'postgresql', id: `${host}:${port || 5432}/${name}` }
     databases.set(target, database)
   }
   return database
@@ -74,7 +79,8 @@ function rowsOf(result: unknown): number {
   return (result as { rowCount?: number | null } | undefined)?.rowCount ?? 0
 }
 
-const begin = guarded(PART, (scope: Scope, target: Address, [first, second]: unknown[]) => {
+const begin = guarded(PART, (scope: Scope, copy: Copy, target: Address, args: unknown[]) => {
+  const [first, second] = args
   const config: Config = typeof first === 'string' ? { text: first } : (first ?? {})
   const { text, values, name } = config.cursor ?? config
   // A named statement may be run by its name alone, once it has been prepared.
@@ -84,7 +90,7 @@ const begin = guarded(PART, (scope: Scope, target: Address, [first, second]: unk
   const parameters = Array.isArray(second) ? second : values
   const statement = parseStatement(sql, 'postgres')
   const query = new LiveCall(scope)
-  query.describe(databaseOf(target), statement, text ? parameters : [parameters])
+  query.describe(databaseOf(copy, target), statement, text ? parameters : [parameters])
   query.noteCaller()
   return query
 })
@@ -146,19 +152,21 @@ function isNew(prototype: object): boolean {
   return !patched.has(prototype) && Boolean(patched.add(prototype))
 }
 
-function patchClient(prototype: Client): void {
-  if (!isNew(prototype)) return
-  const found = wrapMethod(prototype, 'query', (send) => {
+/** `file` is the module that holds the class, unless that is bundled. */
+export function patchClient(found: object, copy: Copy, file?: string): void {
+  if (!isNew(found)) return
+  const prototype = found as Client
+  checkVersion(copy.driver, prototype, ['query'], file)
+  wrapMethod(prototype, 'query', (send) => {
     return function (this: Client, ...args) {
       const scope = handingOver ? undefined : liveScope()
       handingOver = false
-      const query = scope && begin(scope, this, args)
+      const query = scope && begin(scope, copy, this, args)
       return query
         ? follow(query, this, args, () => send.apply(this, args))
         : send.apply(this, args)
     }
   })
-  if (!found) notice('This version of pg cannot be observed, so its queries are not checked.')
 
   wrapMethod(prototype, 'connect', (connect) => {
     return function (this: Client, callback) {
@@ -180,12 +188,13 @@ function readPool(pool: Pool): PoolUse | undefined {
   return { system: 'postgresql', max: options.max, used: totalCount - idle, idle, waiting }
 }
 
-function patchPool(prototype: Pool): void {
-  if (!isNew(prototype)) return
+export function patchPool(found: object, copy: Copy): void {
+  if (!isNew(found)) return
+  const prototype = found as Pool
   wrapMethod(prototype, 'query', (send) => {
     return function (this: Pool, ...args) {
       const scope = liveScope()
-      const query = scope && begin(scope, this.options, args)
+      const query = scope && begin(scope, copy, this.options, args)
       if (!query) return send.apply(this, args)
       connecting = query
       try {
@@ -240,17 +249,19 @@ async function after(pending: Promise<unknown>, action: () => void): Promise<unk
   }
 }
 
+export const CLIENT_METHODS: MethodNames = ['_pulseQueryQueue', 'query', 'connect']
+export const POOL_METHODS: MethodNames = ['_pulseQueue', 'query', 'connect']
+
 /** pg 8, and with it Drizzle, Kysely and Prisma's pg adapter. */
 export function watchPg(): void {
-  whenLoaded(PART, /\/pg\/lib\/(native\/)?client\.js$/, ({ exports }) =>
-    patchClient(exports.prototype),
-  )
-  whenLoaded(PART, '/pg-pool/index.js', ({ exports }) => patchPool(exports.prototype))
+  // A pg whose classes are not found is noticed at its socket, once it is used.
+  whenLoaded(PART, /\/pg\/lib\/(native\/)?client\.js$/, ({ exports, filename }) => {
+    if (exports.prototype) patchClient(exports.prototype, PG, filename)
+  })
+  whenLoaded(PART, '/pg-pool/index.js', ({ exports }) => {
+    if (exports.prototype) patchPool(exports.prototype, PG)
+  })
   // Next.js bundles pg where it cannot be left external.
-  whenConstructed(PART, ['_pulseQueryQueue', 'query', 'connect'], (found) =>
-    patchClient(found as unknown as Client),
-  )
-  whenConstructed(PART, ['_pulseQueue', 'query', 'connect'], (found) =>
-    patchPool(found as unknown as Pool),
-  )
+  whenConstructed(PART, CLIENT_METHODS, (found) => patchClient(found, PG))
+  whenConstructed(PART, POOL_METHODS, (found) => patchPool(found, PG))
 }

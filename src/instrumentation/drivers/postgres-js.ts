@@ -9,6 +9,7 @@ import { LiveCall, traced } from '../calls/live-call.js'
 import type { Fields } from '../calls/results.js'
 import type { LiveRequest } from '../requests/live-request.js'
 import { liveScope } from '../requests/scope.js'
+import { checkVersion } from './versions.js'
 
 const PART = 'The postgres.js driver hook'
 
@@ -135,6 +136,7 @@ function patchQueryClass(prototype: Query): void {
       return traced(query, then.call(this)).then(fulfilled, rejected)
     } as typeof then
   })
+  checkVersion('postgres', prototype, ['handle'])
 }
 
 /**

@@ -1,43 +1,66 @@
-// Drivers that are recognised but not followed. Each is named once, so that silence means health.
-import { guarded, notice } from '../../platform/notices.js'
-import { whenConstructed } from '../patching/emitters.js'
-import { whenLoaded } from '../patching/modules.js'
+// Drivers that are in use but not followed. Each is named once, so that silence means health.
+import type { Emit } from '../../model/record.js'
+import { notice } from '../../platform/notices.js'
+import { whenConstructed, type MethodNames } from '../patching/emitters.js'
+import { whenCalled, whenLoaded } from '../patching/modules.js'
+import { systemNamedIn } from './systems.js'
 
 const PART = 'Recognising drivers'
+const MAX_NAMED = 100
 
-const BY_FILE = {
-  sqlite3: '/sqlite3/lib/sqlite3.js',
+const SQLITE3_SENDERS = ['run', 'get', 'all', 'each', 'map', 'exec', 'prepare']
+
+/** The methods that tell each apart, and those that send a statement. */
+const BY_METHODS: Record<string, [marks: MethodNames, senders: string[]]> = {
+  'The mysql package': [['query', '_implyConnect'], ['query']],
+  'The mariadb package': [
+    ['query', 'batch', 'importFile'],
+    ['query', 'execute', 'batch', 'getConnection'],
+  ],
+  'SQL Server': [
+    ['execSql', 'callProcedure'],
+    ['execSql', 'execSqlBatch', 'execute', 'callProcedure'],
+  ],
 }
 
-const BY_METHODS: Record<string, [string, ...string[]]> = {
-  'The mysql package': ['query', '_implyConnect'],
-  'The mariadb package': ['query', 'batch', 'importFile'],
-  'SQL Server': ['execSql', 'callProcedure'],
+/** Each driver that had its notice, with its system. */
+const named = new Map<string, string | undefined>()
+let emit: Emit | undefined
+
+/** Says once that calls of a driver in use may be missed, and keeps that for the report. */
+export function doubtDriver(driver: string, text: string): void {
+  if (named.has(driver) || named.size >= MAX_NAMED) return
+  const system = systemNamedIn(driver)?.id
+  named.set(driver, system)
+  notice(text)
+  emit?.({ type: 'unobserved', driver, system, notice: text })
 }
 
+/** For a driver that is in use. One that is only imported hides nothing. */
 export function cannotObserve(driver: string, more = ''): void {
-  notice(`${driver} cannot be observed, so its queries are not checked. ${more}`.trim())
+  doubtDriver(
+    driver,
+    `${driver} cannot be observed, so its queries are not checked. ${more}`.trim(),
+  )
 }
 
-/** Neon's Pool and Client open a WebSocket at `/v2`, through the `ws` package or Node's own. */
-function watchNeonSockets(): void {
-  const { subscribe } = process.getBuiltinModule('node:diagnostics_channel')
-  const look = guarded(PART, (message: unknown) => {
-    const { request } = message as {
-      request: { path: string; upgrade?: unknown; getHeader?(name: string): unknown }
-    }
-    if (request.path === '/v2' && (request.getHeader?.('upgrade') ?? request.upgrade)) {
-      cannotObserve("Neon's WebSocket driver", 'Its neon() function can, as can pg.')
-    }
-  })
-  for (const channel of ['http.client.request.start', 'undici:request:create'])
-    subscribe(channel, look)
+export function hasNoticeAbout(system: string): boolean {
+  return [...named.values()].includes(system)
+}
+
+export function sendUnobservedTo(output: Emit): void {
+  emit = output
 }
 
 export function watchUnobserved(): void {
-  watchNeonSockets()
-  for (const [driver, file] of Object.entries(BY_FILE))
-    whenLoaded(PART, file, () => cannotObserve(driver))
-  for (const [driver, methods] of Object.entries(BY_METHODS))
-    whenConstructed(PART, methods, () => cannotObserve(driver))
+  whenLoaded(PART, '/sqlite3/lib/sqlite3.js', ({ exports }) =>
+    whenCalled(PART, exports.Database?.prototype, SQLITE3_SENDERS, () =>
+      cannotObserve('sqlite3', 'better-sqlite3 and libsql can.'),
+    ),
+  )
+  for (const [driver, [marks, senders]] of Object.entries(BY_METHODS)) {
+    whenConstructed(PART, marks, (prototype) =>
+      whenCalled(PART, prototype, senders, () => cannotObserve(driver)),
+    )
+  }
 }

@@ -3,6 +3,9 @@ import { guarded } from '../../platform/notices.js'
 /** An object whose methods are looked for by name. */
 export type Methods = Record<string, unknown>
 
+/** The methods that tell a class from all others. */
+export type MethodNames = [string, ...string[]]
+
 const watchers: ((prototype: Methods) => void)[] = []
 const met = new WeakSet<object>()
 
@@ -23,6 +26,12 @@ function ownerOf(prototype: Methods | null, name: string): Methods | undefined {
     : ownerOf(Object.getPrototypeOf(prototype) as Methods | null, name)
 }
 
+/** If `object` has all of `methods`, the prototype that defines the first of them. */
+export function classWith(object: object, methods: MethodNames): Methods | undefined {
+  const start = object as Methods
+  return hasMethods(start, ...methods) ? ownerOf(start, methods[0]) : undefined
+}
+
 /**
  * Calls `patch` once with each class that has all of `methods`, when it is first constructed, and
  * with the prototype that defines the first of them. Next.js bundles these drivers, so there is no
@@ -31,7 +40,7 @@ function ownerOf(prototype: Methods | null, name: string): Methods | undefined {
  */
 export function whenConstructed(
   part: string,
-  methods: [string, ...string[]],
+  methods: MethodNames,
   patch: (prototype: Methods) => void,
 ): void {
   if (watchers.length === 0) {
@@ -51,7 +60,7 @@ export function whenConstructed(
   const patched = new WeakSet<object>()
   watchers.push(
     guarded(part, (prototype: Methods) => {
-      const owner = hasMethods(prototype, ...methods) ? ownerOf(prototype, methods[0]) : undefined
+      const owner = classWith(prototype, methods)
       if (!owner || patched.has(owner)) return
       patched.add(owner)
       patch(owner)

@@ -72,3 +72,23 @@ export function wrapMethod<Target extends object, Name extends keyof Target>(
   Object.defineProperty(target, name, { value: wrap(original), configurable: true, writable: true })
   return true
 }
+
+/** Calls `action` before the first call of any of these methods. */
+export function whenCalled(
+  part: string,
+  prototype: object | undefined,
+  names: string[],
+  action: () => void,
+): void {
+  let pending: (() => void) | undefined = guarded(part, action)
+  for (const name of names) {
+    wrapMethod(prototype as Record<string, (...args: unknown[]) => unknown>, name, (method) => {
+      return function (this: unknown, ...args) {
+        const first = pending
+        pending = undefined
+        first?.()
+        return method.apply(this, args)
+      }
+    })
+  }
+}

@@ -90,6 +90,10 @@ export class LiveRequest {
     return this.holds.after > 0 || this.holds.handler > 0
   }
 
+  hasCallsUnderWay(): boolean {
+    return this.inFlight > 0
+  }
+
   callBegan(): void {
     this.inFlight++
   }

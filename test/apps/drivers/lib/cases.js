@@ -1,5 +1,9 @@
+import { once } from 'node:events'
+import { connect } from 'node:net'
 import { eq } from 'drizzle-orm'
 import { int, mysqlTable } from 'drizzle-orm/mysql-core'
+import Redis from 'ioredis'
+import mysql from 'mysql2/promise'
 import { client } from './clients.js'
 
 const users = mysqlTable('users', { id: int() })
@@ -71,18 +75,35 @@ export const sqliteSlow = () =>
     )
     .get()
 
+export async function onlyImported() {
+  const { createConnection } = await import('mysql')
+  return createConnection(process.env.MYSQL_URL).state
+}
+
 export async function unobserved() {
-  const { MongoClient } = await import('mongodb')
-  const { createClient } = await import('redis4')
-  const { connect } = await import('@planetscale/database')
-  const asking = connect({ url: process.env.NEON_URL.replace('//', '//a:b@') }).execute('SELECT 1')
-  const { Client, neonConfig } = await import('@neondatabase/serverless')
-  const { WebSocket } = await import('ws')
-  const wsProxy = () => `${new URL(process.env.NEON_URL).host}/v2`
-  Object.assign(neonConfig, { wsProxy, useSecureWebSocket: false, webSocketConstructor: WebSocket })
-  await new Client(process.env.DATABASE_URL)
-    .on('error', () => {})
-    .connect()
-    .catch(() => {})
-  return [typeof MongoClient, createClient().isOpen, await asking.catch(() => 'refused')]
+  const { createConnection } = await import('mysql')
+  const connection = createConnection(process.env.MYSQL_URL)
+  const rows = await new Promise((done) => connection.query(ONE, [1], (_, found) => done(found)))
+  connection.end()
+  return rows
+}
+
+/** A driver of the app's own, which nobody can know. */
+export async function ownDriver() {
+  const { hostname, port } = new URL(process.env.REDIS_URL)
+  const socket = connect(port, hostname)
+  socket.write('*2\r\n$3\r\nGET\r\n$7\r\nhunter2\r\n')
+  const [reply] = await once(socket, 'data')
+  socket.end()
+  return String(reply)
+}
+
+export async function onlyConnects() {
+  const connection = await mysql.createConnection(process.env.MYSQL_URL)
+  await connection.ping()
+  await connection.end()
+  const redis = new Redis(process.env.REDIS_URL, { enableReadyCheck: false })
+  await once(redis, 'ready')
+  redis.disconnect()
+  return 'connected'
 }
