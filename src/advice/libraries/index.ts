@@ -3,7 +3,7 @@ import { isBuilt } from '../statement-traits.js'
 import { BUILDERS } from './builders.js'
 import { mongodbForm } from './mongodb.js'
 import { payloadForm } from './payload.js'
-import { prismaForm } from './prisma.js'
+import { prismaForm, speaksPrisma } from './prisma.js'
 import { sqlPhrases } from './sql.js'
 import { statementForm } from './statement.js'
 import { supabaseForm } from './supabase.js'
@@ -18,7 +18,7 @@ export function batchFormOf(given: Repeat): BatchForm {
   const isSameClient = (parent?.driver ?? call.driver) === call.driver
   const repeat = { ...given, mayJoin: given.mayJoin && isSameClient }
   if (call.driver === 'postgrest') return supabaseForm(repeat)
-  if (orm?.library === 'prisma' && !orm.method?.endsWith('Raw')) return prismaForm(repeat, orm)
+  if (speaksPrisma(repeat)) return prismaForm(repeat)
   const library = site.packages.findLast((name) => BUILDERS.has(name) || isPayload(name))
   // Within a call to Payload, a hook may use Drizzle by itself.
   if (library ? isPayload(library) : orm?.library === 'payload')

@@ -4,6 +4,16 @@ import type { BatchForm, Repeat } from '../batch-form.js'
 import { keywordsOf } from '../statement-traits.js'
 import { hasOption, keyOf } from './orm-key.js'
 
+const RETURNS_NO_ROWS = ['mysql', 'mongodb', 'microsoft.sql_server']
+const TRANSACTIONS =
+  'collect the operations of every turn, and pass them to one `$transaction([…])`, if they may fail together. It still runs a statement for each, so use `findMany`, `createMany`, `updateMany` or `deleteMany` where one can stand for many.'
+
+/** Whether the app wrote it in Prisma's words, not in SQL. */
+export function speaksPrisma({ call, site: { orm } }: Repeat): boolean {
+  if (call.summary.startsWith('$transaction(')) return true
+  return orm?.library === 'prisma' && !orm.method?.endsWith('Raw')
+}
+
 /** What a statement most likely came from, when Prisma sent several kinds of call together. */
 function likelyMethod({ call }: Repeat): string {
   if (call.operation === 'SELECT') return call.aggregate ? 'aggregate' : 'findMany'
@@ -62,9 +72,11 @@ function selfBatching(operation: string | undefined, orm: OrmCall): string | und
   return `Or, if the Prisma schema has that relation, return \`${lowerFirst(type)}.findUnique(…).${field}()\`, which Prisma batches into 2 queries.`
 }
 
-function aggregate({ mayJoin }: Repeat, orm: OrmCall, method: string): string {
+function aggregate({ call, mayJoin }: Repeat, orm: OrmCall, method: string): string {
   const { field, named, isPlain } = keyOf(orm)
   const where = whereOf(orm)
+  if (!isPlain && call.system === 'mongodb')
+    return '`groupBy` cannot group by such a filter, so use one `aggregateRaw` whose `$facet` has a pipeline for each item.'
   if (!isPlain)
     return `\`groupBy\` cannot group by such a filter, so use one \`$queryRaw\` that joins a list of the items' values, and groups by them.`
   if (method === 'groupBy')
@@ -75,11 +87,13 @@ function aggregate({ mayJoin }: Repeat, orm: OrmCall, method: string): string {
   return `${isCount ? 'count' : 'aggregate'} for all items in one ${grouped}, with ${isCount ? '`_count: true`' : 'the same aggregates'} and ${where}. An item with no rows then has no result.${parent}`
 }
 
-function update(orm: OrmCall, method: string): string {
+function update({ call }: Repeat, orm: OrmCall, method: string): string {
   const once = method === 'update' ? `one ${methodOf(orm, 'updateMany')}` : `this \`${method}\``
   const shared = `${once}${method === 'update' ? '' : ' once,'} with ${whereOf(orm)}`
   const raw =
-    'one `$executeRaw` whose UPDATE joins a list of values, and sets any `@updatedAt` column'
+    call.system === 'mongodb'
+      ? 'one `$runCommandRaw` whose `update` has an entry in `updates` for each row, and sets any `@updatedAt` field'
+      : 'one `$executeRaw` whose UPDATE joins a list of values, and sets any `@updatedAt` column'
   if (orm.arguments?.varying.data)
     return `each row gets its own \`data\`, which no Prisma method writes at once. Use ${raw}.`
   const limits = method === 'update' ? ' It does no nested writes, and skips a missing row.' : ''
@@ -87,24 +101,34 @@ function update(orm: OrmCall, method: string): string {
 }
 
 function write(repeat: Repeat, orm: OrmCall, method: string): string {
+  const { system } = repeat.call
   if (method === 'create') {
-    const returning =
-      repeat.call.system === 'mysql' ? '' : ', or `createManyAndReturn` if you use the results'
-    return `collect the rows and write them in one ${methodOf(orm, 'createMany')}${returning}. Nested writes need one such call for each model, or a \`$executeRaw\` for an implicit many-to-many table.`
+    const returning = RETURNS_NO_ROWS.includes(system)
+      ? ''
+      : ', or `createManyAndReturn` if you use the results'
+    const implicit =
+      system === 'mongodb' ? '' : ', or a `$executeRaw` for an implicit many-to-many table'
+    return `collect the rows and write them in one ${methodOf(orm, 'createMany')}${returning}. Nested writes need one such call for each model${implicit}.`
   }
   if (method.startsWith('createMany'))
     return 'move this call out of the loop: collect the rows of every turn, and pass them as one `data` array.'
+  if (method === 'upsert' && system === 'mongodb')
+    return "Prisma's `upsert` takes one row, so write all rows in one `$runCommandRaw`: an `update` whose entries in `updates` have `upsert: true`."
   if (method === 'upsert')
     return "Prisma's `upsert` takes one row, so write all rows in one `$executeRaw`: an INSERT with a list of VALUES that updates on a conflict. Send each key only once."
   if (method === 'delete')
     return `call one ${methodOf(orm, 'deleteMany')} with ${whereOf(orm)}. It returns no rows, and skips a missing one.`
   if (method === 'deleteMany') return `call this \`deleteMany\` once, with ${whereOf(orm)}.`
-  return update(orm, method)
+  return update(repeat, orm, method)
 }
 
-export function prismaForm(repeat: Repeat, asked: OrmCall): BatchForm {
-  const orm = asked.method ? asked : { library: asked.library }
+export function prismaForm(repeat: Repeat): BatchForm {
+  const { call, site } = repeat
+  const orm: OrmCall = site.orm?.method ? site.orm : { library: 'prisma' }
   const method = orm.method ?? likelyMethod(repeat)
+  // An extension may put each call in a transaction, and then that call is what the app wrote.
+  if (call.summary.startsWith('$transaction(') && !orm.model)
+    return { how: TRANSACTIONS, becomes: 1 }
   if (method.startsWith('find')) return read(repeat, orm)
   const aggregates = ['count', 'aggregate', 'groupBy'].includes(method)
   return { how: (aggregates ? aggregate : write)(repeat, orm, method), becomes: 1 }

@@ -1,9 +1,9 @@
 import { now } from '../../../platform/clock.js'
-import { guarded, notice } from '../../../platform/notices.js'
+import { guarded } from '../../../platform/notices.js'
 import { whenConstructed } from '../../patching/emitters.js'
 import { whenLoaded, wrapMethod } from '../../patching/modules.js'
 import { observers } from '../../requests/observers.js'
-import { cannotObserve } from '../unobserved.js'
+import { cannotObserve, doubtDriver } from '../unobserved.js'
 import { followCollections, type Methods } from './collections.js'
 import { patchMongoose, type Mongoose } from './mongoose.js'
 import { outsideRequests, PART } from './origins.js'
@@ -21,7 +21,7 @@ interface Client {
 let hasMongoose = false
 
 function doubt(library: string, why: string): void {
-  notice(`${library} is ${why}, so some of its queries may be missed or misplaced.`)
+  doubtDriver('mongodb', `${library} is ${why}, so some of its queries may be missed or misplaced.`)
 }
 
 const checkVersions = guarded(PART, (metadata: Metadata | undefined) => {

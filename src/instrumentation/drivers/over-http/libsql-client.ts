@@ -1,13 +1,13 @@
 // `@libsql/client` sends its requests from a queue, where no stack leads back to the app, and starts
 // a waiting call in the context of the one that made room for it. It is an ES module, out of reach,
 // but each of its calls passes `promise-limit`, which is CommonJS.
-import { guarded, notice } from '../../../platform/notices.js'
+import { guarded } from '../../../platform/notices.js'
 import { framesOf } from '../../call-sites/frames.js'
 import { captureStack } from '../../call-sites/stacks.js'
 import { inLibraryCall } from '../../calls/library-call.js'
 import { aroundLoad, wrapMethod } from '../../patching/modules.js'
 import { liveScope } from '../../requests/scope.js'
-import { cannotObserve } from '../unobserved.js'
+import { cannotObserve, doubtDriver } from '../unobserved.js'
 
 const PART = 'The libsql client hook'
 const CLIENT_FILE = /@libsql[\\/]client[\\/]/
@@ -93,7 +93,8 @@ const wrapExports = guarded(PART, (module: NodeJS.Module) => {
 /** For a request in the form that this client gives it. */
 export function expectLibsqlClient(): void {
   if (hasMetClient) return
-  notice(
+  doubtDriver(
+    'hrana',
     "Queries of @libsql/client are counted, but have no source line, and above its `concurrency` may count for another request. Keep it out of the server's bundles, and load it after registerCheckup().",
   )
 }

@@ -1,12 +1,5 @@
-import type { Given } from '../calls/orm-arguments.js'
-
-/** A call in Prisma's JSON protocol. A selected relation is an object, and a scalar is `true`. */
-interface JsonQuery {
-  query?: {
-    arguments?: Record<string, unknown> & { where?: Record<string, unknown> }
-    selection?: Record<string, unknown>
-  }
-}
+import type { Given } from '../../calls/orm-arguments.js'
+import type { JsonQuery } from './internals.js'
 
 const OPTIONS = ['take', 'skip', 'cursor', 'orderBy', 'distinct', 'by', 'skipDuplicates']
 /** The protocol's tagged values that `in` takes. */

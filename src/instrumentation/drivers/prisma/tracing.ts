@@ -1,30 +1,14 @@
-import type { OrmCall } from '../../model/site.js'
-import { guarded } from '../../platform/notices.js'
-import { observe } from '../requests/observers.js'
-import { inLibraryCall } from '../calls/library-call.js'
-import type { LiveRequest } from '../requests/live-request.js'
-import { noteArguments } from '../calls/orm-arguments.js'
-import { liveScope, scopes, type Scope } from '../requests/scope.js'
-import { readPrismaQuery } from './prisma-query.js'
-import { cannotObserve } from './unobserved.js'
+// Links what Prisma runs to the line that asked for it, through Prisma's hook for tracers.
+import type { OrmCall } from '../../../model/site.js'
+import { guarded } from '../../../platform/notices.js'
+import { inLibraryCall } from '../../calls/library-call.js'
+import { noteArguments } from '../../calls/orm-arguments.js'
+import { liveScope, scopes, type Scope } from '../../requests/scope.js'
+import { readPrismaQuery } from './given.js'
+import { PART, type Client, type Span, type TracingHelper } from './internals.js'
 
 /** Prisma 6 and 7 look here for a tracing helper, before the unversioned name. */
 const GLOBALS = ['V6_PRISMA_INSTRUMENTATION', 'V7_PRISMA_INSTRUMENTATION']
-
-type Run = (...args: unknown[]) => unknown
-
-interface Span {
-  name: string
-  attributes?: { model?: string; method?: string }
-}
-
-interface TracingHelper {
-  isEnabled(): boolean
-  getTraceParent(context?: unknown): string
-  dispatchEngineSpans(spans: unknown, logs?: unknown[], emit?: (log: unknown) => void): void
-  getActiveContext(): unknown
-  runInChildSpan(span: string | Span, run: Run): unknown
-}
 
 interface Instrumentation {
   helper?: TracingHelper
@@ -39,26 +23,6 @@ const UNTRACED: TracingHelper = {
   },
   getActiveContext: () => undefined,
   runInChildSpan: (_span, run) => run(),
-}
-
-/** Requests in a row in which Prisma worked and no statement was seen, before that is said. */
-const BLIND_REQUESTS = 3
-const users = new WeakSet<LiveRequest>()
-
-function watchForBlindness(): void {
-  let blind = 0
-  observe('The Prisma hook', {
-    finished(request, { queryCount, status }) {
-      if (!users.has(request) || (status ?? 500) >= 500) return
-      blind = queryCount > 0 ? 0 : blind + 1
-      if (blind === BLIND_REQUESTS) {
-        cannotObserve(
-          "Prisma's own engine",
-          'With a driver adapter, and in Prisma 6 `engineType = "client"`, it can.',
-        )
-      }
-    },
-  })
 }
 
 const transactions = new WeakSet<Scope>()
@@ -82,7 +46,7 @@ function joinTick(orm: OrmCall): void {
   if (kindOf(firstOfTick) !== kindOf(orm)) firstOfTick.method = undefined
 }
 
-const noteQuery = guarded('The Prisma hook', ({ request, libraryCall }: Scope, query: unknown) => {
+const noteQuery = guarded(PART, ({ request, libraryCall }: Scope, query: unknown) => {
   const orm = libraryCall?.orm
   if (orm?.library !== 'prisma') return
   if (orm.model) noteArguments(request, orm, query, readPrismaQuery)
@@ -91,19 +55,33 @@ const noteQuery = guarded('The Prisma hook', ({ request, libraryCall }: Scope, q
 
 type Around = (scope: Scope, run: () => unknown, span: Span) => unknown
 
-const SPANS = new Map<string, Around>(
+const ormCallOf = ({ attributes }: Span): OrmCall => ({
+  library: 'prisma',
+  model: attributes?.model,
+  method: attributes?.method,
+})
+
+/** For a client whose operations are counted, each in the scope that asked for it. */
+const OF_OPERATIONS = new Map<string, Around>(
   Object.entries<Around>({
-    operation(scope, run, { attributes }) {
-      users.add(scope.request)
-      const orm = { library: 'prisma', model: attributes?.model, method: attributes?.method }
-      if (transactions.has(scope) || orm.method?.startsWith('findUnique')) deferred.add(orm)
-      // Prisma batches its calls, which cuts every stack off from the caller.
-      return inLibraryCall(scope, { orm }, run)
-    },
+    // Prisma batches its calls, which cuts every stack off from the caller.
+    operation: (scope, run, span) => inLibraryCall(scope, { orm: ormCallOf(span) }, run),
     serialize(scope, run) {
       const query = run()
       noteQuery(scope, query)
       return query
+    },
+  }),
+)
+
+/** For a client whose statements are counted, by the hook of its adapter's driver. */
+const OF_STATEMENTS = new Map<string, Around>([
+  ...OF_OPERATIONS,
+  ...Object.entries<Around>({
+    operation(scope, run, span) {
+      const orm = ormCallOf(span)
+      if (transactions.has(scope) || orm.method?.startsWith('findUnique')) deferred.add(orm)
+      return inLibraryCall(scope, { orm }, run)
     },
     transaction(scope, run) {
       const inside = { ...scope }
@@ -111,9 +89,12 @@ const SPANS = new Map<string, Around>(
       return scopes.run(inside, run)
     },
   }),
-)
+])
 
-function helperAround(other: () => TracingHelper): TracingHelper {
+/** A client's own helper may pass a span on to the global one. */
+let lastSpan: Span | undefined
+
+function helperAround(other: () => TracingHelper, spans: Map<string, Around>): TracingHelper {
   return {
     isEnabled: () => other().isEnabled(),
     getTraceParent: (context) => other().getTraceParent(context),
@@ -121,25 +102,29 @@ function helperAround(other: () => TracingHelper): TracingHelper {
     getActiveContext: () => other().getActiveContext(),
     runInChildSpan(span, run) {
       const inSpan = (): unknown => other().runInChildSpan(span, run)
-      if (typeof span !== 'object') return inSpan()
-      const around = SPANS.get(span.name)
+      if (typeof span !== 'object' || span === lastSpan) return inSpan()
+      lastSpan = span
+      const around = spans.get(span.name)
       const scope = around && liveScope()
       return scope ? around(scope, inSpan, span) : inSpan()
     },
   }
 }
 
-/**
- * Links Prisma's statements, which the driver's hook counts, to the line that asked for them.
- * Sentry and Prisma's own instrumentation write the same globals, so theirs are kept and called.
- */
-export function watchPrisma(): void {
-  watchForBlindness()
+/** Prisma 5 asks no global, unless the schema has the preview feature `tracing`. */
+export function traceClient(client: Client): void {
+  const own = client._tracingHelper
+  client._tracingHelper = helperAround(() => own, OF_OPERATIONS)
+}
+
+/** Sentry and Prisma's own instrumentation write the same globals, so theirs are kept and called. */
+export function traceGlobally(): void {
   const globals = globalThis as unknown as Record<string, Instrumentation | undefined>
   for (const name of GLOBALS) {
     let theirs = globals[name]
     const helper = helperAround(
       () => theirs?.helper ?? globals.PRISMA_INSTRUMENTATION?.helper ?? UNTRACED,
+      OF_STATEMENTS,
     )
     const ours = { helper }
     Object.defineProperty(globalThis, name, {
