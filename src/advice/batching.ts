@@ -31,7 +31,8 @@ export function batchingAdvice(call: CallGroup, site: Site): string {
   const { count, parent, repeatedBy, orm } = site
   // A resolver's parent would load it for every query, also those that never ask for the field.
   const isCalledBack = ['resolver', 'client', 'callback'].includes(repeatedBy)
-  const mayJoin = Boolean(parent) && !isCalledBack && !site.operation?.startsWith('graphql ')
+  const isGraphql = site.operation?.startsWith('graphql ')
+  const mayJoin = parent !== undefined && !parent.hasOtherDriver && !isCalledBack && !isGraphql
   const { how, becomes, joinsParent, otherwise } = batchFormOf({ call, site, mayJoin })
   const isMongodb = call.system === 'mongodb'
   const reads = (isMongodb ? call.kind === 'read' : call.operation === 'SELECT') && !isOrmWrite(orm)

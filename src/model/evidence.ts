@@ -32,7 +32,8 @@ export interface Sample {
 }
 
 /** One column of an earlier result. */
-export interface Source extends Omit<Parent, 'location' | 'isLikely'> {
+export interface Source extends Omit<Parent, 'location' | 'isLikely' | 'hasOtherDriver'> {
+  driver: string
   firstEndMs: number
   /** Its distinct values. */
   distinct: number

@@ -58,7 +58,8 @@ export interface OrmArguments {
 export interface Parent {
   text: string
   table?: string
-  driver?: string
+  /** Another driver ran it, so it cannot load the loop's rows as well. */
+  hasOtherDriver?: boolean
   rows: number
   count: number
   /** The column of its result that holds them, where the driver names its columns. */

@@ -11,12 +11,9 @@ import { supabaseForm } from './supabase.js'
 const isPayload = (name: string): boolean => name === 'payload' || name.startsWith('@payloadcms/')
 
 /** The batch form in the library that the user wrote, which is the outermost that we know. */
-export function batchFormOf(given: Repeat): BatchForm {
-  const { call, site } = given
-  const { orm, parent } = site
-  // Only the client that ran the parent query can load more with it.
-  const isSameClient = (parent?.driver ?? call.driver) === call.driver
-  const repeat = { ...given, mayJoin: given.mayJoin && isSameClient }
+export function batchFormOf(repeat: Repeat): BatchForm {
+  const { call, site } = repeat
+  const { orm } = site
   if (call.driver === 'postgrest') return supabaseForm(repeat)
   if (speaksPrisma(repeat)) return prismaForm(repeat)
   const library = site.packages.findLast((name) => BUILDERS.has(name) || isPayload(name))

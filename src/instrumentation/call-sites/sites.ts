@@ -181,7 +181,7 @@ function* siteOf(
     parent: source && {
       text: source.text,
       table: source.table,
-      driver: source.driver,
+      hasOtherDriver: source.driver !== group.driver,
       rows: source.rows,
       count: source.count,
       column: source.column,

@@ -23,15 +23,15 @@ const BY_METHODS: Record<string, [marks: MethodNames, senders: string[]]> = {
   ],
 }
 
-/** Each driver that had its notice, with its system. */
+/** Each notice that was given, with its driver's system. */
 const named = new Map<string, string | undefined>()
 let emit: Emit | undefined
 
 /** Says once that calls of a driver in use may be missed, and keeps that for the report. */
 export function doubtDriver(driver: string, text: string): void {
-  if (named.has(driver) || named.size >= MAX_NAMED) return
+  if (named.has(text) || named.size >= MAX_NAMED) return
   const system = systemNamedIn(driver)?.id
-  named.set(driver, system)
+  named.set(text, system)
   notice(text)
   emit?.({ type: 'unobserved', driver, system, notice: text })
 }

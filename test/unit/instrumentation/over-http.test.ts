@@ -172,7 +172,9 @@ describe('PostgREST', () => {
   })
 
   test("nothing is embedded in another client's query", () => {
-    const advice = adviceFor((id) => `a?id=eq.${id}`, { parent: { ...parent, driver: 'pg' } })
+    const advice = adviceFor((id) => `a?id=eq.${id}`, {
+      parent: { ...parent, hasOtherDriver: true },
+    })
     expect(advice).not.toContain('embed')
     expect(advice).toContain('6 queries become 1.')
   })
