@@ -30,7 +30,7 @@ export interface LoopMark {
   isGeneric?: true
   /** A turn finds what the next ones ask for. */
   isWalk?: true
-  /** It goes through no list, but on until something happens. */
+  /** It goes through no list of items, but through chunks, or on until something happens. */
   isOpenEnded?: true
 }
 

@@ -85,7 +85,7 @@ export interface Site {
   outerLoop?: Location
   /** The loop follows a tree or a chain, so its items are not known before it runs. */
   isWalk?: true
-  /** The loop goes through no list, as one that polls or pages. */
+  /** The loop goes through no list of items: it polls, pages or sends chunks. */
   isOpenEnded?: true
   callers: Caller[]
   operation?: string

@@ -7,6 +7,7 @@ import {
   type JournalEntry,
   type Writer,
 } from '../model/journal.js'
+import type { RequestRecord } from '../model/request.js'
 import { plural } from '../text/format.js'
 import { fs, path } from '../platform/builtins.js'
 import { readFinding } from './stored-finding.js'
@@ -57,6 +58,16 @@ function isRecord(record: unknown): boolean {
   )
 }
 
+/** A damaged call or step is left out, so that it costs no more than itself. */
+function mend(request: RequestRecord): void {
+  request.queries = request.queries.filter(isObject)
+  request.fetches = request.fetches.filter(isObject)
+  request.querySteps = request.querySteps.filter(Array.isArray)
+  request.fetchSteps = request.fetchSteps.filter(Array.isArray)
+  // The first release gave a fetch no `text`.
+  for (const call of request.fetches) call.text ??= `${call.method} ${call.url}`
+}
+
 /** An entry, or the reason why the line is none. */
 function parseLine(line: string): JournalEntry | string {
   let value: unknown
@@ -77,9 +88,7 @@ function parseLine(line: string): JournalEntry | string {
     findings?.every(Boolean)
   if (!isWhole) return 'an entry with fields missing'
   const entry = { ...value, findings } as unknown as JournalEntry
-  // The first release gave a fetch no `text`.
-  for (const call of entry.record.type === 'request' ? entry.record.fetches : [])
-    if (isObject(call)) call.text ??= `${call.method} ${call.url}`
+  if (entry.record.type === 'request') mend(entry.record)
   return entry
 }
 

@@ -1,5 +1,4 @@
 import type { JournalEntry } from '../model/journal.js'
-import { isObject } from '../validation/checks.js'
 
 /** One way in which the app reaches its data. */
 export interface LayerSummary {
@@ -26,7 +25,6 @@ function seenIn(entries: JournalEntry[]): Seen[] {
     if (record.type !== 'request') continue
     const { queries, fetches = [] } = record
     for (const call of [...queries, ...fetches]) {
-      if (!isObject(call)) continue
       const { driver, system } = !call.driver && fetches.includes(call) ? FETCH : call
       if (typeof driver !== 'string' || typeof system !== 'string') continue
       const key = `${driver} ${system}`

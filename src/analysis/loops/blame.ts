@@ -62,10 +62,17 @@ function skipsItems({ node }: Loop): boolean {
   )
 }
 
-/** `while (!done)` and `for (;;)`, but not a loop that counts, or empties a list. */
-export function isOpenEnded(loop: Loop): boolean {
-  const isCounted = loop.node.type === 'ForStatement' && loop.node.test && loop.node.update
-  return !isCounted && !goesThroughList(loop)
+/**
+ * `while (!done)`, chunks, and a count that only caps the turns: one that ends early, or whose `call`
+ * takes what the turn before has found. Not a loop that counts items, or empties a list.
+ */
+export function isOpenEnded(call: Node, loop: Loop): boolean {
+  const { node } = loop
+  if (isOverChunks(loop)) return true
+  if (goesThroughList(loop)) return false
+  if (node.type !== 'ForStatement' || !node.test || !node.update) return true
+  const isCarried = (name: string): boolean => assignedIn(loop).get(name) === true
+  return findAll(node, 'BreakStatement').length > 0 || changingIn(call, loop).some(isCarried)
 }
 
 /** Whether the loop ends as soon as the call has succeeded. */

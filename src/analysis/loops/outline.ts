@@ -140,7 +140,7 @@ class Outliner {
         isWeak: blame.isWeak || undefined,
         isGeneric: blame.isGeneric || undefined,
         isWalk: blame.isWalk || undefined,
-        isOpenEnded: isOpenEnded(blame.loop) || undefined,
+        isOpenEnded: isOpenEnded(node, blame.loop) || undefined,
       }
     )
   }

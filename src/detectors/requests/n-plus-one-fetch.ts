@@ -18,6 +18,12 @@ function showsInUrls(group: CallGroup, threshold: number): boolean {
   return runsPerItem({ ...group, items: group.itemsByUrl ?? group.items }, threshold)
 }
 
+/** A cursor or an attempt's number in a body may have any name, so the loop has to tell. */
+function isLoopOverItems({ count, failures }: CallGroup, site: Site): boolean {
+  if (failures >= count - 1 || site.repeatedBy === 'lines') return false
+  return !site.isOpenEnded || site.parent !== undefined
+}
+
 export const nPlusOneFetch = defineRule({
   id: 'n-plus-one-fetch',
   on: 'request',
@@ -36,9 +42,8 @@ export const nPlusOneFetch = defineRule({
   locates: ({ fetches }, { threshold }) => perItem(fetches, threshold),
   *check(request, { threshold }, sites) {
     const byUrl = request.fetches.filter((group) => showsInUrls(group, threshold))
-    // A cursor in a body may have any name, so there the loop must be one over a list.
     const of = (group: CallGroup): Site[] =>
-      sites.of(group).filter((site) => byUrl.includes(group) || !site.isOpenEnded || site.parent)
+      sites.of(group).filter((site) => byUrl.includes(group) || isLoopOverItems(group, site))
     const known = new Set(byUrl.flatMap(({ text, generation = 1 }) => (generation > 1 ? [] : text)))
     for (const sighting of loopSightings(
       request,

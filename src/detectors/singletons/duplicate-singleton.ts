@@ -51,6 +51,8 @@ export const duplicateSingleton = defineRule({
     yield {
       message: `${name} was constructed ${constructions} times in ${where}, ${how}`,
       subject: name,
+      // The loader numbers the sites of one name in a file, from 0.
+      key: /#([1-9]\d*)$/.exec(record.site)?.[1],
       count: constructions,
       location: record.location,
       route: undefined,

@@ -140,7 +140,9 @@ export class LiveGroup {
       ignored,
       callSite: this.callSite.length > 0 ? this.callSite : undefined,
     })
-    if (alsoVarying.length > 0) group.alsoVarying = alsoVarying
+    // The keys of a body may be data. They help to find the parent query, and reach no output.
+    if (target.system === HTTP) Object.defineProperty(group, 'varyingColumn', { enumerable: false })
+    else if (alsoVarying.length > 0) group.alsoVarying = alsoVarying
     if (this.urlItems) group.itemsByUrl = this.urlItems.size
     const picked = this.walks?.size ?? LOOP_ITEMS
     if (picked < LOOP_ITEMS && group.items > picked) group.byRange = true

@@ -79,3 +79,14 @@ test.each([
 ])('the most that %s renders a Stat', (text, bound) => {
   expect(boundsOf(outlineSource('a.jsx', text)!.elements).get('Stat')).toBe(bound)
 })
+
+test.each([
+  ['for (const id of ids) await ^post({ id })', undefined],
+  ['for (let i = 0; i < n; i++) await ^post({ id: i })', undefined],
+  ['for (let i = 0; i < 50; i++) c = (await ^post({ c })).next', true],
+  ['for (let i = 0; i < 7; i++) if ((await ^post({ id: id(i) })).ok) break', true],
+  ['for (let i = 0; i < all.length; i += 10) await ^post({ id: i, some: all.slice(i) })', true],
+  ['while (!done) done = await ^post({ at: at++ })', true],
+])('whether %s goes through no items', (marked, isOpenEnded) => {
+  expect(loopAt(marked)!.isOpenEnded).toBe(isOpenEnded)
+})

@@ -235,3 +235,20 @@ test('every column that changes is known, also one that changes late', () => {
     alsoVarying: ['owner'],
   })
 })
+
+test('two clients of one kind in one file are two findings', () => {
+  const idOf = (ordinal: number, line: number) =>
+    findingsOf({
+      type: 'construction',
+      site: `lib/db.js#drizzle#${ordinal}`,
+      name: 'drizzle',
+      location: { file: 'lib/db.js', line, column: 1 },
+      constructions: 2,
+      copies: 2,
+      perWorker: [2],
+      perLayer: {},
+      cause: 'reload',
+    })[0].id
+  expect(idOf(1, 10)).not.toBe(idOf(0, 9))
+  expect(idOf(1, 10)).toBe(idOf(1, 20))
+})

@@ -55,6 +55,23 @@ describe('node:http', () => {
     expect(record.fetches).toMatchObject([{ count: 1, failures: 0 }])
   })
 
+  test('a short text that is piped tells its calls apart, and its keys stay in memory', async () => {
+    const record = await recordOf(
+      times(6, (n) => {
+        const body = JSON.stringify({ zebraId: n })
+        const headers = { 'content-type': 'text/plain', 'content-length': body.length }
+        const sent = request(origin, { method: 'POST', headers })
+        return answerTo(new PassThrough().end(body).pipe(sent))
+      }),
+    )
+    expect(findingsOf(record)).toMatchObject([{ rule: 'n-plus-one-fetch', count: 6 }])
+    expect(JSON.stringify(record)).not.toContain('zebra')
+  })
+
+  test('attempts that fail are no loop, whatever their bodies number them by', async () => {
+    expect(await found(times(6, (n) => post('/failing', JSON.stringify({ go: n }))))).toEqual([])
+  })
+
   test('calls that follow each other in callbacks stay with their request on a shared socket', async () => {
     const agent = new Agent({ keepAlive: true, maxSockets: 1 })
     const chain = (left: number, done: () => void): unknown =>
@@ -174,4 +191,14 @@ describe('duplicate-fetch', () => {
     }
     expect(resends.most).toBe(most)
   })
+})
+
+test("PostgREST's rows are counted where a gateway drops their header", async () => {
+  const init = {
+    method: 'POST',
+    headers: { 'content-profile': 'public' },
+    body: '[{"id":1},{"id":2}]',
+  }
+  const record = await recordOf(async () => (await fetch(`${origin}/items`, init)).json())
+  expect(record.queries).toMatchObject([{ driver: 'postgrest', rows: 2 }])
 })

@@ -2,6 +2,7 @@
 // diagnostics channels are no choice: they fire once there is a socket, in its context, and show no body.
 import type { ClientRequest, IncomingMessage } from 'node:http'
 import { guarded } from '../../../platform/notices.js'
+import { MAX_BODY_LENGTH } from '../../../urls/body.js'
 import { framesOf } from '../../call-sites/frames.js'
 import { captureStack } from '../../call-sites/stacks.js'
 import { whenAssigned } from '../../patching/assignments.js'
@@ -14,6 +15,7 @@ import { beginPlain } from './plain.js'
 
 const PART = 'The node:http hook'
 const MAX_REDIRECTS = 1000
+const ENDINGS: unknown[] = ['response', 'error', 'close']
 /** Rewrites, images and the dev server's own downloads. */
 const NEXTS_OWN =
   /[\\/]next[\\/]dist[\\/](compiled[\\/](http-proxy|httpxy|node-fetch|@next[\\/]font)[\\/]|server[\\/](image-optimizer|lib[\\/](native-|router-utils[\\/]proxy-request)))/
@@ -39,7 +41,7 @@ class Watch {
     private readonly caller: Error,
   ) {}
 
-  /** A body is at hand if all of it is written before the request's first event. */
+  /** A body is at hand if it is a short text, or all of it is written before the request's first event. */
   wrote(chunk: unknown, isLast: boolean): void {
     if (this.state !== 'writing') return
     if (typeof chunk === 'string' || chunk instanceof Uint8Array) {
@@ -54,10 +56,16 @@ class Watch {
   }
 
   emitted(event: unknown, value: unknown): void {
-    if (this.state === 'writing') this.begin(false)
+    if (this.state === 'writing' && (ENDINGS.includes(event) || !this.awaitsShortText()))
+      this.begin(false)
     if (this.state === 'over') return
     if (event === 'response') this.finish(value as IncomingMessage)
     else if (event === 'error' || event === 'close') this.finish(undefined)
+  }
+
+  /** node-fetch pipes even a string. */
+  private awaitsShortText(): boolean {
+    return Number(this.header('content-length')) <= MAX_BODY_LENGTH && sendsText(this.header)
   }
 
   private readonly header = (name: string): string | undefined =>

@@ -42,10 +42,17 @@ function isInItsGrammar({ method, header }: Outgoing, base: string, query: Query
 }
 
 function answered(answer: Answer, call: LiveCall): number {
-  const [, from, to] = /^(\d+)-(\d+)/.exec(answer.header('content-range') ?? '') ?? []
+  const range = answer.header('content-range')
+  const [, from, to] = /^(\d+)-(\d+)/.exec(range ?? '') ?? []
   const rows = to ? Number(to) - Number(from) + 1 : 0
-  if (rows > 1 && call.nth > 0 && call.nth <= MAX_PEEKS)
-    peek(answer, (text) => call.returned(jsonIn(text)))
+  // A gateway may drop the header.
+  if ((rows > 1 || !range) && call.nth > 0 && call.nth <= MAX_PEEKS) {
+    peek(answer, (text) => {
+      const read = jsonIn(text)
+      if (!range && Array.isArray(read)) call.amend(read.length, false)
+      call.returned(read)
+    })
+  }
   return rows
 }
 
