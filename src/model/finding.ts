@@ -16,6 +16,14 @@ export interface Caller extends Location {
   name?: string
 }
 
+/** What a fix would save in one request or page view, by what was measured there. */
+export interface Saving {
+  ms?: number
+  /** Calls, requests or, where they are only started together, round trips. */
+  calls?: number
+  connections?: number
+}
+
 /** Something wrong, where it is, and what to do. It never holds a value of the app's users. */
 export interface Finding {
   /** Stable while lines move. */
@@ -44,6 +52,7 @@ export interface Finding {
   writtenOut?: true
   /** Repeats in the worst request, or constructions. */
   count?: number
+  saving?: Saving
   occurrences: number
   /**
    * What the finding is about: a statement's shape, a URL's shape, a singleton's name. With the

@@ -1,3 +1,6 @@
-import { describeLayers } from '../harness/layers.js'
+import { describeSuites } from '../harness/suites.js'
 
-describeLayers(import.meta.glob('./layers/*.ts', { eager: true, import: 'default' }), '--turbopack')
+describeSuites(import.meta.glob('./layers/*.ts', { eager: true, import: 'default' }), {
+  name: 'layers',
+  dependencies: 'layers-dependencies',
+})

@@ -2,7 +2,7 @@
 import { expect, test } from 'vitest'
 import { until } from '../../../scripts/processes.js'
 import { entriesIn } from '../../harness/journal.js'
-import { SECRET, type Layer, type Served } from '../../harness/layers.js'
+import { SECRET, type Suite, type Served } from '../../harness/suites.js'
 
 const RELOADED = 'app/factories/reloaded.js'
 const CASES = 'app/factories/cases.js'
@@ -119,4 +119,4 @@ export default {
       })
     }
   },
-} satisfies Layer
+} satisfies Suite

@@ -7,7 +7,7 @@ import { beforeEach, expect, test } from 'vitest'
 import { until } from '../../../scripts/processes.js'
 import { range } from '../../harness/calls.js'
 import { entriesIn } from '../../harness/journal.js'
-import { SECRET, type Layer } from '../../harness/layers.js'
+import { SECRET, type Suite } from '../../harness/suites.js'
 
 const SLOW_MS = 1100
 /** What the stand-in has been asked, as `GET /flags`. */
@@ -221,4 +221,4 @@ export default {
       expect(text).toBe((await (await served.bare()).visit('/http/outcomes')).text)
     })
   },
-} satisfies Layer
+} satisfies Suite

@@ -4,7 +4,7 @@ import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { until } from '../../../scripts/processes.js'
 import { range } from '../../harness/calls.js'
-import { SECRET, type Layer, type Served } from '../../harness/layers.js'
+import { SECRET, type Suite, type Served } from '../../harness/suites.js'
 import { startMongod, type Mongod } from '../../harness/mongodb.js'
 
 let mongod: Mongod
@@ -269,4 +269,4 @@ export default {
     return { MONGODB_URL: mongod.url, MONGODB_SECRET: SECRET }
   },
   tests,
-} satisfies Layer
+} satisfies Suite

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
-import type { Layer } from '../../harness/layers.js'
+import type { Suite } from '../../harness/suites.js'
 import { startSqlOverHttp, startUpstash } from '../../harness/over-http.js'
 
 const SCHEMA = `
@@ -120,4 +120,4 @@ export default {
         expect((await (await served.bare()).visit('/over-http/answers')).text).toBe(text)
       })
   },
-} satisfies Layer
+} satisfies Suite

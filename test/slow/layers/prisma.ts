@@ -3,7 +3,7 @@ import { join } from 'node:path'
 import { describe, expect, test } from 'vitest'
 import { freePort } from '../../../scripts/processes.js'
 import { runNode, serve, type Server } from '../../harness/app.js'
-import { SECRET, type Layer } from '../../harness/layers.js'
+import { SECRET, type Suite } from '../../harness/suites.js'
 
 const CASES = 'app/prisma/cases.js'
 const SCHEMA = `
@@ -196,4 +196,4 @@ export default {
       }
     })
   },
-} satisfies Layer
+} satisfies Suite

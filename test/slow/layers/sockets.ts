@@ -1,7 +1,7 @@
 // Neon over WebSocket, node-redis 4 and `libsql/promise`.
 import { expect, test } from 'vitest'
 import { range } from '../../harness/calls.js'
-import type { Layer } from '../../harness/layers.js'
+import type { Suite } from '../../harness/suites.js'
 import { startNeonProxy } from '../../harness/neon-proxy.js'
 import { startRedis } from '../../harness/servers.js'
 
@@ -98,4 +98,4 @@ export default {
       }
     })
   },
-} satisfies Layer
+} satisfies Suite

@@ -3,7 +3,7 @@ import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { until } from '../../../scripts/processes.js'
 import { entriesIn } from '../../harness/journal.js'
-import type { Layer } from '../../harness/layers.js'
+import type { Suite } from '../../harness/suites.js'
 import { startSupabase } from '../../harness/over-http.js'
 
 const SCHEMA = `
@@ -126,4 +126,4 @@ export default {
         expect((await (await served.bare()).visit('/supabase/answers')).text).toBe(text)
       })
   },
-} satisfies Layer
+} satisfies Suite

@@ -1,4 +1,4 @@
-/** The handler of `app/<layer>/[name]/route.js`. It gives a case the ids from 1 to `?size=`. */
+/** The handler of `app/<suite>/[name]/route.js`. It gives a case the ids from 1 to `?size=`. */
 export function routeFor(exported) {
   const cases = { ...exported }
   return async (request, { params }) => {

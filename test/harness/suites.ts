@@ -1,10 +1,10 @@
-// One app holds every data layer, so that all share one build and one dev server. A layer is a file
-// in `test/slow/layers`, and the folder of the same name in `test/apps/layers/app`.
+// One app holds several suites, so that all share one build and one dev server. A suite is a file in
+// `test/slow/APP`, and the folder of the same name in `test/apps/APP/app`.
 import { readdirSync, rmSync } from 'node:fs'
 import { basename, join } from 'node:path'
 import { afterAll, afterEach, beforeAll, describe, expect } from 'vitest'
 import { checkout, prepareSandbox } from '../../scripts/sandbox.js'
-import { createApp, type App, type Server } from './app.js'
+import { createApp, sandbox, type App, type Server } from './app.js'
 import { startDatabase, type Database } from './database.js'
 import { entriesIn, recorded } from './journal.js'
 
@@ -18,7 +18,7 @@ export interface Bench {
   app: App
   /** The folder whose `node_modules` the app uses. */
   home: string
-  /** Shared by all layers, as `DATABASE_URL`. */
+  /** Shared by all suites, as `DATABASE_URL`. */
   postgres: Database
   env: Env
   /** Has `running` stopped after the last test. */
@@ -35,19 +35,28 @@ export interface Served extends Bench {
   bare(): Promise<Server>
 }
 
-export interface Layer {
+export interface Suite {
   /** Starts its servers, before the build. Returns the app's variables. */
   start(bench: Bench): Promise<Env>
   /** Declares its tests, once for each mode. */
   tests(served: Served): void
 }
 
-/** `LAYERS=mongodb,http` and `LAYER_MODES=dev` narrow a run down. */
-export function describeLayers(files: Record<string, Layer>, bundler: string) {
-  const chosen = process.env.LAYERS?.split(',')
-  const modes = (process.env.LAYER_MODES?.split(',') ?? ['start', 'dev']) as Served['mode'][]
-  const layers = Object.entries(files)
-    .map(([file, layer]) => ({ name: basename(file, '.ts'), layer }))
+interface Setting {
+  /** The app's folder in `test/apps`. */
+  name: string
+  bundler?: string
+  /** The folder beside it whose `package.json` it needs, if not the common one. */
+  dependencies?: string
+}
+
+/** `SUITES=mongodb,http` and `SUITE_MODES=dev` narrow a run down. */
+export function describeSuites(files: Record<string, Suite>, setting: Setting) {
+  const { bundler = '--turbopack', dependencies } = setting
+  const chosen = process.env.SUITES?.split(',')
+  const modes = (process.env.SUITE_MODES?.split(',') ?? ['start', 'dev']) as Served['mode'][]
+  const suites = Object.entries(files)
+    .map(([file, suite]) => ({ name: basename(file, '.ts'), suite }))
     .filter(({ name }) => chosen?.includes(name) ?? true)
   const stops: (() => unknown)[] = []
   const bench = {
@@ -55,8 +64,10 @@ export function describeLayers(files: Record<string, Layer>, bundler: string) {
   } as Bench
 
   beforeAll(async () => {
-    bench.home = prepareSandbox('layers', join(checkout, 'test/apps/layers-dependencies'))
-    const app = (bench.app = createApp('layers', {}, { home: bench.home }))
+    bench.home = dependencies
+      ? prepareSandbox(setting.name, join(checkout, 'test/apps', dependencies))
+      : sandbox
+    const app = (bench.app = createApp(setting.name, {}, { home: bench.home }))
     stops.unshift(app.remove)
     for (const entry of readdirSync(join(app.dir, 'app'), { withFileTypes: true })) {
       if (entry.isDirectory() && chosen && !chosen.includes(entry.name))
@@ -64,7 +75,7 @@ export function describeLayers(files: Record<string, Layer>, bundler: string) {
     }
     bench.postgres = bench.keep(await startDatabase())
     bench.env = { DATABASE_URL: bench.postgres.url }
-    for (const { layer } of layers) Object.assign(bench.env, await layer.start(bench))
+    for (const { suite } of suites) Object.assign(bench.env, await suite.start(bench))
   })
   afterAll(async () => {
     for (const stop of stops) await stop()
@@ -91,9 +102,9 @@ export function describeLayers(files: Record<string, Layer>, bundler: string) {
       await (await bare)?.stop()
     })
 
-    for (const { name, layer } of layers) {
+    for (const { name, suite } of suites) {
       describe(name, () => {
-        layer.tests(served)
+        suite.tests(served)
         afterEach(() => expect(served.server.output()).not.toMatch(/failed and skipped that input/))
         afterAll(() => {
           const outputs = JSON.stringify(entriesIn(served.journal)) + served.server.output()

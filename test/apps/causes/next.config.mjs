@@ -1,0 +1,3 @@
+import { withCheckup } from 'next-checkup/config'
+
+export default withCheckup({})
