@@ -4,7 +4,7 @@ import { parseArgs } from 'node:util'
 import { until } from '../../scripts/processes.js'
 import { CRON_SECRET, openShop } from './shop.js'
 
-const PAGES = ['/orders', '/products', '/customers']
+const PAGES = ['/orders', '/products', '/customers', '/overview']
 const WARM_VISITS = 5
 const SCHEDULER = { 'user-agent': 'vercel-cron/1.0', authorization: `Bearer ${CRON_SECRET}` }
 
@@ -14,7 +14,7 @@ const show = (text) => process.stdout.write(text)
 const ms = (value) => `${value.toFixed(value < 10 ? 1 : 0)} ms`
 
 async function showLoops(shop) {
-  say('1. next dev: three pages that look fine')
+  say('1. next dev: four pages that look fine')
   let quiet = false
   const dev = await shop.serve('dev', (text) => quiet || show(text))
   const paths = PAGES.flatMap((page) => [page, `${page}/fixed`])

@@ -7,6 +7,8 @@ CREATE TABLE reviews (product_id int NOT NULL, customer_id int NOT NULL, stars i
 CREATE TABLE returns (customer_id int NOT NULL);
 CREATE TABLE guides (slug text PRIMARY KEY, title text NOT NULL, body text NOT NULL);
 
+CREATE INDEX ON customers (city);
+
 INSERT INTO customers
 SELECT n,
   (ARRAY['Corner', 'Harbour', 'Station', 'Market', 'Garden', 'Bridge', 'Hilltop', 'Canal', 'Library', 'Park'])[n % 10 + 1]

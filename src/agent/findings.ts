@@ -5,6 +5,7 @@ import type { CallGroup } from '../model/call.js'
 import type { Finding } from '../model/finding.js'
 import { FULLER } from '../model/fuller.js'
 import type { CheckupRecord, Locatable } from '../model/record.js'
+import { REQUEST, type OfRequest } from '../model/request.js'
 import type { Sighting } from '../model/sighting.js'
 import type { Site } from '../model/site.js'
 import type { Steps } from '../model/steps.js'
@@ -12,6 +13,7 @@ import { guarded } from '../platform/notices.js'
 import { idOf } from '../text/finding-id.js'
 import type { IgnoreTest } from './ignoring.js'
 import { activeRules, type ActiveRule, type RuleOptions } from './rule-settings.js'
+import { isExplained } from './symptoms.js'
 
 export interface FindingSettings {
   rules: RuleOptions | undefined
@@ -21,7 +23,15 @@ export interface FindingSettings {
 
 function* toFinding(
   { rule, severity }: ActiveRule,
-  { callSite, isMinor, formerName, key: _key, [FULLER]: _fuller, ...sighting }: Sighting,
+  {
+    callSite,
+    isMinor,
+    formerName,
+    key: _key,
+    symptom: _symptom,
+    [FULLER]: _fuller,
+    ...sighting
+  }: Sighting,
   record: CheckupRecord,
   locator: Locator,
 ): Steps<Finding> {
@@ -70,6 +80,9 @@ export function createFinder(
     }
   })
 
+  /** For the records that follow a request's own. */
+  const ofRequests = new WeakMap<CheckupRecord, Finding[]>()
+
   return function* (record) {
     const own = record as Locatable
     if (own.callSite) own.location ??= (yield* locator.locate(own.callSite)).location
@@ -87,6 +100,8 @@ export function createFinder(
         isIgnored: (sighting) => isIgnored({ rule: active.rule.id, route, ...sighting }),
       }
       for (const sighting of active.check(record, sites) ?? []) {
+        const causes = ofRequests.get((record as OfRequest)[REQUEST] ?? record) ?? findings
+        if (sighting.symptom && isExplained(sighting.symptom, causes)) continue
         const finding = yield* toFinding(active, sighting, record, locator)
         if (isIgnored({ ...finding, formerName: sighting.formerName, [FULLER]: sighting[FULLER] }))
           continue
@@ -94,6 +109,7 @@ export function createFinder(
         findings.push(finding)
       }
     }
+    if (findings.length > 0) ofRequests.set(record, findings)
     return findings
   }
 }

@@ -114,7 +114,7 @@ export async function startTiming(
   const rendersEachTime = (request: LiveRequest): boolean =>
     request.route?.kind !== 'page' || isDynamic(request)
   watchRepeatedFetches(emit, rendersEachTime)
-  watchFirstBytes(emit, rendersEachTime, fileOf)
+  watchFirstBytes(emitLater, rendersEachTime, fileOf)
   watchProxiedAssets(app, emit)
 
   const deadlines = new WeakMap<LiveRequest, number>()

@@ -1,7 +1,7 @@
 import { formatLocation, type Location } from '../model/finding.js'
 import { shortStatement } from '../sql/shorten.js'
 import { viewsOf, type FindingView, type ListedStatement } from '../text/finding-view.js'
-import { printable, truncate } from '../text/format.js'
+import { formatDuration, printable, truncate } from '../text/format.js'
 import { quotableFiles, type QuotableFiles } from '../quoting/quote.js'
 import type { ReportedFinding } from '../summary/report.js'
 import { html, section, type Html } from './html.js'
@@ -58,6 +58,7 @@ function card(view: FindingView, index: number, sourceOf: QuotableFiles): Html {
     <summary>
       <span class="badge ${severity}">${rule}<span class="unseen">, ${severity}</span></span>
       <strong>${title}</strong>
+      ${view.savedMs > 0 && html`<span class="saving">saves ${formatDuration(view.savedMs)}</span>`}
       <span class="aside"
         >${place && `${truncate(place.file.split('/').slice(-2).join('/'), 32)}:${place.line} · `}seen
         ${view.occurrences}×</span
@@ -87,7 +88,7 @@ export function findingsSection(findings: ReportedFinding[], appDir: string): Ht
   const cards = views.slice(0, MAX_FINDINGS).map((view, index) => card(view, index, sourceOf))
   const lead =
     findings.length > 0
-      ? 'Worst first: by severity, then by the repeats that each has cost.'
+      ? 'Worst first: by severity, then by the time that each fix would have saved.'
       : 'Nothing is wrong in what was recorded.'
   return section('findings', 'Findings', lead, cards, views.length - MAX_FINDINGS)
 }

@@ -69,7 +69,7 @@ function overview({ findings, routes, layers, singletons, coldStarts, crons }: R
 function content({ report, entries, appDir }: Page): Html {
   const { findings, routes, layers, singletons, coldStarts, crons } = report
   return html`${overview(report)} ${findingsSection(findings, appDir)}
-  ${routes.length > 0 && routesSection(routes, entries)}
+  ${routes.length > 0 && routesSection(report, entries)}
   ${layers.length > 0 && layersSection(layers)}
   ${singletons.length > 0 && singletonsSection(singletons)}
   ${coldStarts.length > 0 && coldStartsSection(coldStarts)}

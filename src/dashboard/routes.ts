@@ -1,7 +1,11 @@
+import type { Finding } from '../model/finding.js'
 import type { JournalEntry } from '../model/journal.js'
 import { callsOf, nameOf, ownQueryCount, type RequestRecord } from '../model/request.js'
 import { shortStatement } from '../sql/shorten.js'
 import { formatDuration, plural } from '../text/format.js'
+import { describeBestFix, TIME_PARTS } from '../text/route-time.js'
+import type { Report } from '../summary/report.js'
+import type { RouteTime } from '../summary/route-time.js'
 import type { RouteSummary } from '../summary/routes.js'
 import { html, percentOf, section, type Html } from './html.js'
 
@@ -79,38 +83,58 @@ function waterfall({ record, findings }: Entry): Html {
     </div>`
 }
 
-export function routesSection(routes: RouteSummary[], entries: JournalEntry[]): Html {
+function timeBar(time: RouteTime | undefined, longestMs: number): Html {
+  const parts = TIME_PARTS.flatMap(([part, name]) =>
+    time?.[part] ? { part, ms: time[part], label: `${name} ${formatDuration(time[part])}` } : [],
+  )
+  return html`<span
+    class="meter"
+    role="img"
+    aria-label="${parts.map(({ label }) => label).join(', ')}"
+    >${parts.map(({ part, ms, label }) => html`<i class="${part}" title="${label}" style="width:${percentOf(ms, longestMs)}"></i>`)}</span
+  >`
+}
+
+function answerFor({ time, bestFix }: RouteSummary, findings: Finding[]): Html {
+  const parts = TIME_PARTS.flatMap(([part, name]) =>
+    time?.[part] ? `${name} ${formatDuration(time[part])}` : [],
+  )
+  const best = describeBestFix(bestFix, findings)
+  return html`<p>
+    ${parts.join(' · ')} ${best && html`<span class="saving">Best fix: ${best}</span>`}
+  </p>`
+}
+
+export function routesSection({ routes, findings }: Report, entries: JournalEntry[]): Html {
   const worst = worstRequests(entries)
-  const most = routes[0]?.queries.max ?? 0
-  const rows = routes
-    .slice(0, MAX_ROUTES)
-    .map(({ route, requests, prefetches, queries, durationMs }, index) => {
-      const entry = worst.get(route)!
-      const count = queries.min === queries.max ? queries.max : `${queries.min}–${queries.max}`
-      const figures = [
-        ...(requests > 0 ? [plural(requests, 'request'), formatDuration(durationMs)] : []),
-        ...(prefetches > 0 ? [plural(prefetches, 'prefetch', 'prefetches')] : []),
-      ]
-      return html`<details class="route" data-key="${route}" ${index === 0 && html`open`}>
-        <summary>
-          <code>${route}</code>
-          <span class="meter"
-            ><i
-              class="${entry.findings.length > 0 && 'warn'}"
-              style="width:${percentOf(queries.max, most)}"
-            ></i
-          ></span>
-          <b>${requests > 0 ? `${count} ${queries.max === 1 ? 'query' : 'queries'}` : '–'}</b>
-          <span class="aside">${figures.join(' · ')}</span>
-        </summary>
-        <div class="body">${waterfall(entry)}</div>
-      </details>`
-    })
+  const listed = routes.slice(0, MAX_ROUTES)
+  const longestMs = Math.max(...listed.map(({ time }) => time?.totalMs ?? 0))
+  const rows = listed.map((summary, index) => {
+    const { route, requests, prefetches, queries, durationMs, time } = summary
+    const count = queries.min === queries.max ? queries.max : `${queries.min}–${queries.max}`
+    const figures = [
+      ...(requests > 0 ? [plural(requests, 'request'), formatDuration(durationMs)] : []),
+      ...(prefetches > 0 ? [plural(prefetches, 'prefetch', 'prefetches')] : []),
+    ]
+    return html`<details class="route" data-key="${route}" ${index === 0 && html`open`}>
+      <summary>
+        <code>${route}</code>
+        ${timeBar(time, longestMs)}
+        <b>${requests > 0 ? `${count} ${queries.max === 1 ? 'query' : 'queries'}` : '–'}</b>
+        <span class="aside">${figures.join(' · ')}</span>
+      </summary>
+      <div class="body">${answerFor(summary, findings)} ${waterfall(worst.get(route)!)}</div>
+    </details>`
+  })
+  const legend = TIME_PARTS.map(([part, name]) => html`<span><i class="${part}"></i>${name}</span>`)
   return section(
     'routes',
     'Routes',
-    'By queries in one request. Open one for the waterfall of its worst request.',
-    html`<div class="card">${rows}</div>`,
+    "Where a typical request's time goes. Open one for the timeline of its busiest request.",
+    html`<div class="card">
+      <p class="legend">${legend}</p>
+      ${rows}
+    </div>`,
     routes.length - MAX_ROUTES,
   )
 }

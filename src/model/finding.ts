@@ -82,6 +82,10 @@ export function identityOf(finding: Finding): string {
   return JSON.stringify([finding.rule, finding.route, finding.location?.file, finding.subject])
 }
 
+export function savedMs({ saving }: Pick<Finding, 'saving'>): number {
+  return saving?.ms ?? 0
+}
+
 /** The place to edit. */
 export function placeOf({
   loop,

@@ -31,6 +31,8 @@ export interface RequestRecord {
   fetchMs: number
   /** Idle time during which a query waited for a connection of a full pool. */
   poolWaitMs: number
+  /** The part of it that lies within `queryMs`, as a wait in `pool.query()` does. */
+  queuedMs?: number
   poolSize?: number
   /** The option that sets that size, where the driver tells. */
   poolOption?: string
@@ -47,6 +49,14 @@ export interface RequestRecord {
   spanId?: string
   /** Lets a test find the request that it made: see `next-checkup/testing`. */
   tag?: string
+}
+
+/** A symbol, so that the journal does not hold the request twice. */
+export const REQUEST = Symbol.for('next-checkup.request')
+
+/** A record that tells more of a request. It is checked after the request's own. */
+export interface OfRequest {
+  [REQUEST]?: RequestRecord
 }
 
 /** The queries that the app's code asked for: the same number in dev and in production. */

@@ -3,6 +3,12 @@ import type { Finding } from './finding.js'
 import type { HasFuller } from './fuller.js'
 import type { FormerName } from './generations.js'
 
+/** A wait that may be only the effect of what the rules in `causes` find in the same request. */
+export interface Symptom {
+  ms: number
+  causes: string[]
+}
+
 /** A finding before its call site is read. The route defaults to the record's. */
 export interface Sighting
   extends
@@ -15,4 +21,5 @@ export interface Sighting
   key?: string
   /** True, but little can be done about it: it is `info`, unless the user chose a severity. */
   isMinor?: boolean
+  symptom?: Symptom
 }

@@ -1,6 +1,7 @@
 import type { Location, Severity } from './finding.js'
 import type { HasFuller } from './fuller.js'
 import type { FormerName, HasGeneration } from './generations.js'
+import type { OfRequest } from './request.js'
 import type { CallSite } from './call.js'
 
 /** What a cold start is made of, in order. The parts add up to its `totalMs`. */
@@ -189,7 +190,7 @@ export interface RepeatedFetchRecord extends HasFuller {
 }
 
 /** A page that could have streamed sent nothing for a long time. */
-export interface LateFirstByteRecord extends HasFuller, HasGeneration {
+export interface LateFirstByteRecord extends HasFuller, HasGeneration, OfRequest {
   type: 'late-first-byte'
   route: string
   /** From the start of the render. */

@@ -1,4 +1,4 @@
-import { placeOf, SEVERITIES, type Finding } from '../model/finding.js'
+import { placeOf, savedMs, SEVERITIES, type Finding, type Saving } from '../model/finding.js'
 import type { JournalEntry } from '../model/journal.js'
 import { summariseColdStarts, type ColdStartSummary } from './cold-starts.js'
 import { summariseCrons } from './crons/index.js'
@@ -24,10 +24,18 @@ export interface Report {
   crons: CronSummary[]
 }
 
-/** Worst first: by severity, then by how many repeats it has cost in all. */
+/** Worst first: by severity, then by the time that its fix would have saved in all, then by its repeats. */
 function byRank(a: Finding, b: Finding): number {
-  const cost = ({ count = 1, occurrences }: Finding): number => count * occurrences
-  return SEVERITIES.indexOf(b.severity) - SEVERITIES.indexOf(a.severity) || cost(b) - cost(a)
+  const time = (finding: Finding): number => savedMs(finding) * finding.occurrences
+  const repeats = ({ count = 1, occurrences }: Finding): number => count * occurrences
+  const bySeverity = SEVERITIES.indexOf(b.severity) - SEVERITIES.indexOf(a.severity)
+  return bySeverity || time(b) - time(a) || repeats(b) - repeats(a)
+}
+
+/** The median, since a first request also loads code and connects. */
+function typicalSaving(alike: Finding[]): Saving | undefined {
+  const saving = alike.filter((one) => one.saving).sort((a, b) => savedMs(a) - savedMs(b))
+  return saving[(saving.length - 1) >> 1]?.saving
 }
 
 /** As it was in its worst request, at the lines where it was last. */
@@ -58,6 +66,7 @@ function mergeFindings(sightings: ReportedFinding[]): ReportedFinding[] {
     return {
       // What an earlier release saw counts as a sighting, but its count may be that of several loops.
       ...alike.filter((finding) => finding.id === id).reduce(merge),
+      saving: typicalSaving(alike),
       occurrences: alike.length,
       revision: least('revision'),
       generation: least('generation'),
@@ -72,10 +81,11 @@ export function summarise(journal: JournalEntry[], now: number): Report {
   const recorded = entries.flatMap(({ at, findings }) =>
     findings.map((finding) => ({ ...finding, lastSeen: new Date(at).toJSON() })),
   )
+  const findings = mergeFindings([...recorded, ...ofCrons]).sort(byRank)
   return {
     version: 1,
-    findings: mergeFindings([...recorded, ...ofCrons]).sort(byRank),
-    routes: summariseRoutes(entries),
+    findings,
+    routes: summariseRoutes(entries, findings),
     layers: summariseLayers(entries),
     singletons: summariseSingletons(entries),
     coldStarts: summariseColdStarts(entries),

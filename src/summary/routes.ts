@@ -1,6 +1,8 @@
+import { savedMs, type Finding } from '../model/finding.js'
 import { GENERATION } from '../model/generations.js'
 import type { JournalEntry } from '../model/journal.js'
 import { countAfter, ownQueryCount, type RequestRecord } from '../model/request.js'
+import { timeOf, type RouteTime } from './route-time.js'
 
 export interface RouteSummary {
   route: string
@@ -15,9 +17,13 @@ export interface RouteSummary {
   queryMs: number
   /** The median time until the response closed. */
   durationMs: number
+  /** Of the request of median length. */
+  time?: RouteTime
+  /** The `id` of the finding whose fix would save it the most time. */
+  bestFix?: string
 }
 
-function summarise(route: string, records: RequestRecord[]): RouteSummary {
+function summarise(route: string, records: RequestRecord[], findings: Finding[]): RouteSummary {
   const requests = records.filter(({ prefetch }) => !prefetch)
   const sorted = (pick: (request: RequestRecord) => number): number[] =>
     requests.map(pick).sort((a, b) => a - b)
@@ -31,6 +37,11 @@ function summarise(route: string, records: RequestRecord[]): RouteSummary {
     { length: GENERATION - 1 },
     (_, index) => range(sorted((one) => ownQueryCount(one) - countAfter(index + 1, one))).max,
   )
+  // Of two, the faster: a route's first request also loads it.
+  const times = requests.map(timeOf).sort((a, b) => a.totalMs - b.totalMs)
+  const [best] = findings
+    .filter((finding) => finding.route === route && savedMs(finding) > 0)
+    .sort((a, b) => savedMs(b) - savedMs(a))
   return {
     route,
     requests: requests.length,
@@ -40,10 +51,12 @@ function summarise(route: string, records: RequestRecord[]): RouteSummary {
     fetches: range(sorted((request) => request.fetchCount)),
     queryMs: median(sorted((request) => request.queryMs)),
     durationMs: median(sorted((request) => request.durationMs)),
+    time: times[(times.length - 1) >> 1],
+    bestFix: best?.id,
   }
 }
 
-export function summariseRoutes(entries: JournalEntry[]): RouteSummary[] {
+export function summariseRoutes(entries: JournalEntry[], findings: Finding[]): RouteSummary[] {
   const byRoute = new Map<string, RequestRecord[]>()
   for (const { record } of entries) {
     if (record.type !== 'request') continue
@@ -51,6 +64,6 @@ export function summariseRoutes(entries: JournalEntry[]): RouteSummary[] {
     requests.push(record)
     byRoute.set(record.route, requests)
   }
-  const routes = Array.from(byRoute, ([route, requests]) => summarise(route, requests))
+  const routes = Array.from(byRoute, ([route, requests]) => summarise(route, requests, findings))
   return routes.sort((a, b) => b.queries.max - a.queries.max || a.route.localeCompare(b.route))
 }

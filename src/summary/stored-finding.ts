@@ -31,6 +31,7 @@ const OPTIONAL: { [Field in keyof Finding]?: Test } = {
   package: isText,
   writtenOut: (value) => value === true,
   count: isNumber,
+  saving: (value) => isObject(value) && Object.values(value).every(isNumber),
   subject: isText,
   abridged: isText,
   details: isListOf(isText),

@@ -1,5 +1,5 @@
 // What a person is shown of findings, whether in a terminal or on a page.
-import { isAtLeast, placeOf } from '../model/finding.js'
+import { isAtLeast, placeOf, savedMs } from '../model/finding.js'
 import type { Finding, Location, Severity } from '../model/finding.js'
 import { describePath } from './call-path.js'
 
@@ -32,6 +32,8 @@ export interface FindingView {
   path?: string
   details: string[]
   fixes: string[]
+  /** By its fixes, in one request. 0 if unknown. */
+  savedMs: number
   occurrences: number
 }
 
@@ -137,6 +139,7 @@ export function viewOf(group: Group): FindingView {
     showsCode: true,
     details: detailsOf(listed),
     fixes: fixesOf(listed),
+    savedMs: group.reduce((sum, finding) => sum + savedMs(finding), 0),
     occurrences: group.reduce((most, { occurrences }) => Math.max(most, occurrences), 1),
   }
   if (group.length > 1) {

@@ -13,6 +13,8 @@ test('the demo shows all four pillars, and stops cleanly', async () => {
   for (const rule of ['n-plus-one-query', 'duplicate-singleton', 'cold-start', 'cron-budget'])
     expect(output).toContain(`⚠ ${rule}`)
   expect(output).toMatch(/\.map\(.*\n\n +Through \w+ \(components\/.* \(lib\//)
+  expect(output).toMatch(/ waterfall +GET \/overview /)
+  expect(output).toMatch(/⚠ missing-index[^⚠]*lower\(city\)/)
   expect(output).toMatch(/\/orders +21 → 1/)
 }, 420_000)
 

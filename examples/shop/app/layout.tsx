@@ -15,6 +15,7 @@ export default function Layout({ children }: { children: ReactNode }) {
             <a href="/orders">Orders</a>
             <a href="/products">Products</a>
             <a href="/customers">Customers</a>
+            <a href="/overview">Overview</a>
             <a href="/guides/filter">Guides</a>
           </nav>
         </header>

@@ -2,6 +2,7 @@ const PAGES = [
   ['/orders', 'Orders', 'A query in each sibling component.'],
   ['/products', 'Products', 'Three lookups in a loop.'],
   ['/customers', 'Customers', 'Three counts under Promise.all.'],
+  ['/overview', 'Overview', 'A waterfall, and a filter with no index.'],
 ]
 
 export default function Home() {

@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs'
 import { resolve } from 'node:path'
 import { runtimeRules } from '../../detectors/index.js'
-import { viewsOf } from '../../text/finding-view.js'
-import { printable } from '../../text/format.js'
+import { viewsOf, type FindingView } from '../../text/finding-view.js'
+import { formatDuration, printable } from '../../text/format.js'
 import { quotableFiles } from '../../quoting/quote.js'
 import { readJournal } from '../../summary/journal.js'
 import {
@@ -56,16 +56,25 @@ function parseDuration(text: string): number {
   return Number(amount) * unitMs
 }
 
+function withSaving(view: FindingView): FindingView {
+  if (view.savedMs === 0) return view
+  return {
+    ...view,
+    details: [...view.details, `The fix saves about ${formatDuration(view.savedMs)} each time.`],
+  }
+}
+
 function render(report: Report, appDir: string, paint: Paint): string {
   const { findings } = report
   const sourceOf = quotableFiles(appDir)
   const blocks = [
-    renderRoutes(report.routes, paint),
+    renderRoutes(report, paint),
     renderLayers(report.layers, paint),
     renderSingletons(report.singletons, paint),
     renderColdStarts(report.coldStarts, paint),
     renderCrons(report.crons, paint),
     ...viewsOf(findings)
+      .map(withSaving)
       .map((view) => withOccurrences(view, (times) => `Seen ${times} times.`))
       .map((view) => renderFinding(view, paint, sourceOf)),
     renderTally(findings, paint),

@@ -2,8 +2,10 @@ import type { ColdStartPhases } from '../../model/timing-records.js'
 import { renderTable, type Paint } from '../../reporters/terminal.js'
 import type { ColdStartSummary } from '../../summary/cold-starts.js'
 import type { LayerSummary } from '../../summary/layers.js'
+import type { Report } from '../../summary/report.js'
 import type { RouteSummary } from '../../summary/routes.js'
 import { formatDuration, printable } from '../../text/format.js'
+import { describeBestFix, TIME_PARTS } from '../../text/route-time.js'
 import { describeImports, PHASE_NAMES } from '../../text/timing.js'
 
 const MAX_ROWS = 10
@@ -11,23 +13,31 @@ const MAX_ROWS = 10
 const formatRange = ({ min, max }: RouteSummary['queries']): string =>
   min === max ? String(max) : `${min}–${max}`
 
-export function renderRoutes(routes: RouteSummary[], paint: Paint): string {
+export function renderRoutes({ routes, findings }: Report, paint: Paint): string {
   if (routes.length === 0) return ''
-  const hasPrefetches = routes.some(({ prefetches }) => prefetches > 0)
-  const rows = routes.map((route) => [
-    route.route,
-    String(route.requests),
-    ...(hasPrefetches ? [String(route.prefetches)] : []),
-    ...[
-      formatRange(route.queries),
-      formatRange(route.fetches),
-      formatDuration(route.queryMs),
-      formatDuration(route.durationMs),
-    ].map((figure) => (route.requests > 0 ? figure : '–')),
-  ])
-  const counts = hasPrefetches ? ['Requests', 'Prefetches'] : ['Requests']
-  const header = ['Route', ...counts, 'Queries', 'Fetches', 'In database', 'Response']
-  return renderTable(header, rows, paint)
+  type Column = [title: string, cell: (route: RouteSummary) => string | undefined | false]
+  const ifVisited = (route: RouteSummary, text: string): string | false =>
+    route.requests > 0 && text
+  const columns: Column[] = [
+    ['Route', ({ route }) => route],
+    ['Requests', ({ requests }) => String(requests)],
+    ['Prefetches', ({ prefetches }) => prefetches > 0 && String(prefetches)],
+    ['Queries', (route) => ifVisited(route, formatRange(route.queries))],
+    ['Fetches', (route) => ifVisited(route, formatRange(route.fetches))],
+    ['Response', (route) => ifVisited(route, formatDuration(route.durationMs))],
+    ...TIME_PARTS.map(([part, title]): Column => [
+      title,
+      ({ time }) => time && time[part] > 0 && formatDuration(time[part]),
+    ]),
+    ['Best fix', ({ bestFix }) => describeBestFix(bestFix, findings)],
+  ]
+  const shown = columns.filter(([, cell]) => routes.some(cell))
+  const rows = routes.map((route) => shown.map(([, cell]) => cell(route) || '-'))
+  return renderTable(
+    shown.map(([title]) => title),
+    rows,
+    paint,
+  )
 }
 
 export function renderLayers(layers: LayerSummary[], paint: Paint): string {

@@ -1,6 +1,6 @@
 // What `n-plus-one-query` and `n-plus-one-fetch` share.
 import type { CallGroup } from '../../model/call.js'
-import type { Location } from '../../model/finding.js'
+import type { Location, Saving } from '../../model/finding.js'
 import { nameOf, type RequestRecord } from '../../model/request.js'
 import type { Sighting } from '../../model/sighting.js'
 import type { Site } from '../../model/site.js'
@@ -24,6 +24,15 @@ export function perItem(groups: CallGroup[], threshold: number): CallGroup[] {
   return groups.filter(
     (group) => !group.ignored && group.kind !== 'control' && runsPerItem(group, threshold),
   )
+}
+
+/** One call remains, and is taken to last as long as the slowest of them. */
+export function savingOfRepeats(
+  group: CallGroup,
+  { count, waitedMs }: Pick<Site, 'count' | 'waitedMs'>,
+): Saving {
+  const remainsMs = Math.max(Math.min(group.slowestMs, waitedMs), waitedMs / count)
+  return { ms: waitedMs - remainsMs, calls: count - 1 }
 }
 
 /** `GET /api/trpc/[trpc] (trpc post.byId)` */
@@ -110,6 +119,7 @@ export function* loopSightings(
         }
       : {
           ...common,
+          saving: savingOfRepeats(group, site),
           loop: loops.get(key),
           component: repeatedBy === 'component' ? site.repeater : undefined,
           message: `${did} (${words.cost(site)})`,

@@ -1,8 +1,20 @@
 import { numberIn } from '../../validation/checks.js'
 import { latestGeneration } from '../../model/generations.js'
-import { nameOf } from '../../model/request.js'
+import { callsOf, nameOf, type RequestRecord } from '../../model/request.js'
 import { formatDuration } from '../../text/format.js'
 import { defineRule } from '../rule.js'
+
+const LOOP_RULES = ['n-plus-one-query', 'duplicate-query']
+
+/** Whether the request had more queries of one shape under way at once than the pool has connections. */
+function fillsPoolItself(request: RequestRecord): boolean {
+  const { poolSize = Infinity } = request
+  return callsOf(request).some(({ steps }) =>
+    steps.some(
+      ([, at]) => steps.filter(([, start, ms]) => start <= at && at < start + ms).length > poolSize,
+    ),
+  )
+}
 
 export const poolSaturation = defineRule({
   id: 'pool-saturation',
@@ -17,7 +29,8 @@ await client.query(markPaid, [id])
 client.release()`,
   right: `await fetch(paymentUrl)
 await pool.query(markPaid, [id])`,
-  silentOn: 'Opening a new connection, and waits during which the process was busy anyway.',
+  silentOn:
+    "Opening a new connection, waits during which the process was busy anyway, and a pool that the request's own N+1 fills, which has its own finding.",
   defaults: { thresholdMs: 250, share: 0.5 },
   options: { thresholdMs: numberIn(1), share: numberIn(0, 1) },
 
@@ -27,6 +40,8 @@ await pool.query(markPaid, [id])`,
     yield {
       message: `${nameOf(request)} waited ${formatDuration(poolWaitMs)} of its ${formatDuration(totalMs)} for a connection${poolSize ? ` (pool of ${poolSize})` : ''}`,
       callSite: request.poolCallSite,
+      saving: { ms: poolWaitMs },
+      symptom: fillsPoolItself(request) ? { ms: poolWaitMs, causes: LOOP_RULES } : undefined,
       generation: latestGeneration(request.queries),
       fix: `find what holds the connections: a slow query, a query per row, or a transaction left open across other work. Raise ${poolOption ? `\`${poolOption}\`` : 'the pool size'} only if the database has room.`,
     }

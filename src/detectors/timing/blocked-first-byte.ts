@@ -3,6 +3,10 @@ import { FULLER } from '../../model/fuller.js'
 import { formatDuration } from '../../text/format.js'
 import { defineRule } from '../rule.js'
 
+const CAUSES = 'n-plus-one-query n-plus-one-fetch duplicate-query duplicate-fetch waterfall'.split(
+  ' ',
+)
+
 export const blockedFirstByte = defineRule({
   id: 'blocked-first-byte',
   on: 'late-first-byte',
@@ -17,7 +21,7 @@ export const blockedFirstByte = defineRule({
   return <Suspense fallback={<Spinner />}><Report /></Suspense>
 }`,
   silentOn:
-    'Waits under Suspense or `loading.tsx`, route handlers, the Pages Router, crawlers, compilation, and pages that production prerenders.',
+    'Waits under Suspense or `loading.tsx`, route handlers, the Pages Router, crawlers, compilation, pages that production prerenders, and a wait that is mostly a loop or a waterfall, which has its own finding.',
   defaults: { thresholdMs: 1000 },
   options: { thresholdMs: numberIn(100) },
 
@@ -31,6 +35,8 @@ export const blockedFirstByte = defineRule({
       formerName: formerly,
       generation,
       location,
+      saving: { ms: waitedMs },
+      symptom: { ms: waitedMs, causes: CAUSES },
       fix: 'move the wait into a component under <Suspense>, or add a loading.tsx, so that the rest of the page streams first.',
     }
   },

@@ -126,7 +126,10 @@ export class LiveCall {
 
   /** Counts the time until it was sent as spent waiting for a full pool. */
   waitedForPool(size: number | undefined): void {
+    const { calls } = this.scope.request
+    const before = calls.poolWait.total
     recordPoolWait(this.scope, this.started.idle, this.sent.idle, size)
+    calls.queuedMs = (calls.queuedMs ?? 0) + calls.poolWait.total - before
     if (this.sent.idle - this.started.idle >= LONG_POOL_WAIT_MS) this.wantPoolCaller()
   }
 

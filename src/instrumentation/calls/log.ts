@@ -28,6 +28,7 @@ export class CallLog {
   ungrouped = 0
   /** Measured on the idle clock. */
   readonly poolWait = new Coverage()
+  queuedMs: number | undefined
   poolSize: number | undefined
   poolOption: string | undefined
   poolCallSite: CallSite | undefined

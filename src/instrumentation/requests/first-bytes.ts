@@ -1,9 +1,10 @@
 import { topOf } from '../../model/finding.js'
 import { FULLER } from '../../model/fuller.js'
 import { latestGeneration } from '../../model/generations.js'
-import type { Emit } from '../../model/record.js'
+import type { CheckupRecord, EmitLater } from '../../model/record.js'
 import type { CallGroup } from '../../model/call.js'
-import { callsOf, type RequestRecord } from '../../model/request.js'
+import { callsOf, REQUEST, type RequestRecord } from '../../model/request.js'
+import type { Steps } from '../../model/steps.js'
 import { Coverage } from '../calls/coverage.js'
 import { observe } from './observers.js'
 import type { LiveRequest } from './live-request.js'
@@ -39,8 +40,13 @@ function callsBefore(record: RequestRecord, untilMs: number): [number, CallGroup
   return [covered.total, steps.sort((a, b) => b.group.waitedMs - a.group.waitedMs)[0]?.group]
 }
 
+function* nextTurn(record: CheckupRecord): Steps<CheckupRecord> {
+  yield
+  return record
+}
+
 export function watchFirstBytes(
-  emit: Emit,
+  emitLater: EmitLater,
   rendersEachTime: (request: LiveRequest) => boolean,
   fileOf: (request: LiveRequest) => string | undefined,
 ): void {
@@ -58,18 +64,22 @@ export function watchFirstBytes(
       if (waitedMs < MIN_WAIT_MS) return
       const call = callMs > waitedMs / 2 ? longest : undefined
       const file = call?.callSite ? undefined : fileOf(request)
-      emit({
-        type: 'late-first-byte',
-        route: record.route,
-        firstByteMs,
-        waitedMs,
-        call: call?.text,
-        [FULLER]: call?.[FULLER],
-        formerly: call?.formerly,
-        generation: latestGeneration(callsOf(record)),
-        callSite: call?.callSite,
-        location: topOf(file),
-      })
+      // Behind the request's own record, whose findings may explain the wait.
+      emitLater(
+        nextTurn({
+          [REQUEST]: record,
+          type: 'late-first-byte',
+          route: record.route,
+          firstByteMs,
+          waitedMs,
+          call: call?.text,
+          [FULLER]: call?.[FULLER],
+          formerly: call?.formerly,
+          generation: latestGeneration(callsOf(record)),
+          callSite: call?.callSite,
+          location: topOf(file),
+        }),
+      )
     },
   })
 }

@@ -181,6 +181,7 @@ export class LiveRequest {
       fetchCount: fetches.count,
       fetchMs: fetches.waited.total,
       poolWaitMs: calls.poolWait.total,
+      queuedMs: calls.queuedMs,
       poolSize: calls.poolSize,
       poolOption: calls.poolOption,
       poolCallSite: calls.poolCallSite,
