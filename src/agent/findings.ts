@@ -74,6 +74,7 @@ export function createFinder(
     return {
       ...active,
       locates: guarded(part, (record: CheckupRecord) => rule.locates?.(record, thresholds)),
+      suspects: guarded(part, (record: CheckupRecord) => rule.suspects?.(record, thresholds)),
       check: guarded(part, (record: CheckupRecord, sites: Sites) => [
         ...rule.check(record, thresholds, sites),
       ]),
@@ -95,7 +96,9 @@ export function createFinder(
       for (const group of active.locates(record) ?? []) {
         if (!located.has(group)) located.set(group, yield* locator.sitesOf(group, route ?? ''))
       }
+      const suspects = active.suspects(record)
       const sites: Sites = {
+        waterfalls: suspects && (yield* locator.waterfallsIn(suspects, route ?? '')),
         of: (group) => located.get(group) ?? [],
         isIgnored: (sighting) => isIgnored({ rule: active.rule.id, route, ...sighting }),
       }

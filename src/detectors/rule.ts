@@ -5,11 +5,14 @@ import type { CallGroup } from '../model/call.js'
 import type { FULLER } from '../model/fuller.js'
 import type { Site } from '../model/site.js'
 import type { Sighting } from '../model/sighting.js'
+import type { TimedCall, Waterfall } from '../model/waterfall.js'
 
 /** What a rule about repeated calls may ask. */
 export interface Sites {
   /** Of a group that the rule's `locates` has chosen. */
   of(group: CallGroup): Site[]
+  /** Among the calls that the rule's `suspects` has given. */
+  waterfalls?: Waterfall[]
   /** For a rule that folds several sightings into one. */
   isIgnored(
     sighting: Pick<Sighting, 'subject' | 'location' | 'callers' | 'formerName' | typeof FULLER>,
@@ -29,6 +32,8 @@ export interface Rule<
   options: Fields<Thresholds>
   /** The groups of calls whose sites it needs. Finding them is what costs. */
   locates?(record: RecordOf<Type>, thresholds: Thresholds): CallGroup[]
+  /** The request's calls, if some may have waited for each other without need. Proving it costs. */
+  suspects?(record: RecordOf<Type>, thresholds: Thresholds): TimedCall[] | undefined
   check(record: RecordOf<Type>, thresholds: Thresholds, sites: Sites): Iterable<Sighting>
 }
 

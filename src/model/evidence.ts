@@ -27,6 +27,8 @@ export interface Sample {
   operation?: { name: string; repeatedBy: 'resolver' | 'client' | 'callback'; run: number }
   action?: { name?: string }
   libraryCall?: { orm: OrmCall | undefined; callsBack?: boolean; run: number }
+  /** Equal for executions that cannot run side by side, such as those on one connection. */
+  lane?: unknown
   /** The sources that hold one of its changing values, by index. */
   fedBy?: number[]
 }

@@ -1,5 +1,5 @@
-// What a stack cannot tell of a source file: where its loops and functions lie. It is plain JSON, and
-// of the file's text it holds names only.
+// What a stack cannot tell of a source file: where its loops, functions and awaits lie. It is plain
+// JSON, and of the file's text it holds names only.
 
 /** A line and a column in one number, so that places compare as numbers do. */
 export type Point = number
@@ -48,6 +48,10 @@ export interface FunctionMark extends Span {
   name: string
   isAction?: true
   isDefaultExport?: true
+  /** It guards or changes something, so its caller may count on more than its result. */
+  hasEffects?: true
+  /** The awaits from which a later call of its own may take a value. */
+  inputs?: Input[]
   /** It calls itself. */
   recursion?: LoopMark
   /** A `map` or the like in this file is given it by name. */
@@ -61,10 +65,38 @@ export interface Element {
   repeats: boolean
 }
 
+export interface Input extends Span {
+  /** Of what is awaited. */
+  name: string
+  /** Where its statement begins. */
+  since: Point
+}
+
+/** An await that may make calls. */
+export interface Wait extends Span {
+  at: Point
+  /** The earlier waits of its sequence whose results may reach it, by index. */
+  needs: number[]
+  /** It calls a function of the app's, which has to be on the stack to be judged. */
+  isOnHelper?: true
+}
+
+/** A component that is rendered after a sequence. */
+export interface Child extends Pick<Wait, 'at' | 'needs'> {
+  name: string
+}
+
+/** Awaits that follow each other in one block, with no guard and no side effect between them. */
+export interface Sequence {
+  waits: Wait[]
+  children?: Child[]
+}
+
 export interface Outline {
   marks: Mark[]
   functions: FunctionMark[]
   elements: Element[]
+  sequences?: Sequence[]
 }
 
 export function innermost<Found extends Span>(spans: Found[], point: Point): Found | undefined {

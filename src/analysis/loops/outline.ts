@@ -8,6 +8,8 @@ import {
   type Span,
 } from '../../model/outline.js'
 import { positionsIn } from '../../text/lines.js'
+import { hasEffects } from '../sequences/effects.js'
+import { inputsOf, sequencesIn } from '../sequences/sequences.js'
 import { bindingOf } from '../syntax/bindings.js'
 import { parse } from '../syntax/parse.js'
 import {
@@ -71,10 +73,14 @@ class Outliner {
         nodes.push(node)
     })
     for (const node of nodes) this.visit(node)
+    const sequences = nodes
+      .filter(isFunction)
+      .flatMap((node) => sequencesIn(node, (offset) => this.point(offset)))
     return {
       marks: this.marks,
       functions: this.functions(program, nodes),
       elements: elementsIn(nodes),
+      sequences: sequences.length > 0 ? sequences : undefined,
     }
   }
 
@@ -168,6 +174,8 @@ class Outliner {
         name,
         isAction: isAction || undefined,
         isDefaultExport: node.parent?.type === 'ExportDefaultDeclaration' || undefined,
+        hasEffects: hasEffects(node) || undefined,
+        inputs: inputsOf(node, (offset) => this.point(offset)),
         recursion:
           again && (this.loopOf(again) ?? { key: `${name}/itself`, at: this.point(again.start) }),
         mapped: map && this.loopOf(map),

@@ -5,12 +5,14 @@ import { nPlusOneQuery } from './n-plus-one-query.js'
 import { poolSaturation } from './pool-saturation.js'
 import { queryBudget } from './query-budget.js'
 import { slowQuery } from './slow-query.js'
+import { waterfall } from './waterfall.js'
 
 export const requestRules = [
   nPlusOneQuery,
   duplicateQuery,
   nPlusOneFetch,
   duplicateFetch,
+  waterfall,
   slowQuery,
   queryBudget,
   poolSaturation,

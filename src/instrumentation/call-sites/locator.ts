@@ -8,6 +8,7 @@ import { callersOf, chainOf, merged, nameOfAction, type Chain } from './chains.j
 import { framesOf, type Frame } from './frames.js'
 import { createPlacer, type PlacerOptions } from './places.js'
 import { findSites } from './sites.js'
+import { createWaterfallFinder, type WaterfallFinder } from './waterfalls/verdicts.js'
 
 export interface Located {
   /** The innermost line of the app's own code. */
@@ -26,6 +27,8 @@ export interface Locator {
   trace(callSite: NamedCallSite): Steps<{ callers?: Caller[]; operation?: string }>
   /** What made the executions of a group. */
   sitesOf(group: CallGroup & HasEvidence, route: string): Steps<Site[]>
+  /** Which of a request's calls the source allows to start together. */
+  waterfallsIn: WaterfallFinder
 }
 
 export function createLocator(app: App, options: PlacerOptions = {}): Locator {
@@ -54,6 +57,7 @@ export function createLocator(app: App, options: PlacerOptions = {}): Locator {
   return {
     locate,
     locateFrames,
+    waterfallsIn: createWaterfallFinder(place),
     *trace(callSite) {
       const [first, second] = callSite
       const { frames }: Chain = merged(yield* chainOf(first, place), yield* chainOf(second, place))

@@ -7,6 +7,7 @@ import {
   type FunctionMark,
   type Mark,
   type Outline,
+  type Sequence,
 } from '../../model/outline.js'
 import type { Steps } from '../../model/steps.js'
 import { path } from '../../platform/builtins.js'
@@ -25,6 +26,8 @@ const MAX_CACHED_FRAMES = 2000
 export interface Setting {
   mark: Mark | undefined
   within: FunctionMark | undefined
+  /** Those of its whole file. */
+  sequences: Sequence[] | undefined
 }
 
 export class OwnPlace {
@@ -35,7 +38,7 @@ export class OwnPlace {
     private readonly outline: () => Outline | undefined,
   ) {}
 
-  /** `undefined` where the file has no outline. It is read only for a repeated call. */
+  /** `undefined` where the file has no outline. It is read only when a rule asks. */
   get setting(): Setting | undefined {
     if (this.known !== null) return this.known
     const outline = this.outline()
@@ -43,6 +46,7 @@ export class OwnPlace {
     return (this.known = outline && {
       mark: innermost(outline.marks, point),
       within: innermost(outline.functions, point),
+      sequences: outline.sequences,
     })
   }
 }

@@ -9,6 +9,7 @@ import { currentOwner, stackOfOwner, type Owner } from '../next/owners.js'
 import { currentRender } from '../next/server.js'
 import type { Scope } from '../requests/scope.js'
 import type { Execution, LiveGroup } from './group.js'
+import { laneOf } from './lanes.js'
 import type { CallLog } from './log.js'
 import type { Progress } from './resends.js'
 import type { Fields } from './results.js'
@@ -30,6 +31,8 @@ const lastEnded = new WeakMap<object, Moment>()
 
 /** A query whose parameters cannot be read still has to end, or its request would wait for it. */
 const addTo = guarded('Reading a query', (log: CallLog, execution: Execution) => log.add(execution))
+
+const readLane = guarded('Reading a query', laneOf)
 
 const takeSample = guarded(
   'Reading a query',
@@ -141,8 +144,14 @@ export class LiveCall {
     this.wantsStack = true
   }
 
+  /** After `describe`: all calls that are given `lane` run one at a time, as in a pool of one. */
+  queuesIn(lane: object): void {
+    if (this.sample) this.sample.lane = lane
+  }
+
   /** For a connection that runs one query at a time: this began when the one before it ended. */
   endOn(connection: object, rows: number, failed: boolean): void {
+    if (this.sample) this.sample.lane = readLane(connection)
     this.notBefore(lastEnded.get(connection))
     lastEnded.set(connection, this.end(rows, failed))
   }

@@ -6,6 +6,8 @@ import type { Site } from '../../model/site.js'
 const MAX_SHAPES = 5000
 
 export interface ShapeMemory {
+  /** No other shape or route has it. */
+  id: number
   /** The requests that have had this shape. */
   requests: number
   /** Those in a row that repeated it often, and in which no rule asked why. */
@@ -26,6 +28,7 @@ export interface Known {
 
 const routes = new Map<string, Map<string, ShapeMemory>>()
 let size = 0
+let lastId = 0
 
 export function memoryOf(route: string, shape: string): ShapeMemory {
   let memory = routes.get(route)?.get(shape)
@@ -34,7 +37,7 @@ export function memoryOf(route: string, shape: string): ShapeMemory {
     routes.clear()
     size = 1
   }
-  memory = { requests: 0, unasked: 0, owedLooks: 0 }
+  memory = { id: ++lastId, requests: 0, unasked: 0, owedLooks: 0 }
   routes.set(route, (routes.get(route) ?? new Map<string, ShapeMemory>()).set(shape, memory))
   return memory
 }

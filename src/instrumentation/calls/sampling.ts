@@ -32,6 +32,10 @@ export function alwaysLookInFull(): void {
   forgets = true
 }
 
+export function looksInFull(): boolean {
+  return forgets
+}
+
 /** One request's evidence. */
 export class Sampler {
   readonly results = new Results()

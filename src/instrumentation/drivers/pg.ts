@@ -212,6 +212,7 @@ export function patchPool(found: object, copy: Copy): void {
       const query = connecting
       connecting = undefined
       const { max } = this.options
+      if (max === 1) query?.queuesIn(this)
       const isFull = this.totalCount >= max && this.waitingCount >= this.idleCount
       const waitingSince = isFull && scope ? idleNow() : undefined
       const acquired = (): void => {

@@ -98,6 +98,7 @@ const begin = guarded(PART, (source: Query) => {
     source.resolve = resolve
     source.reject = reject
     describe(query, source, database)
+    if (options?.max === 1) query.queuesIn(database)
     // Queries are pipelined: this one began when the one before it on its connection ended.
     const before = connection ? connections.get(connection) : undefined
     query.notBefore(before?.ended)

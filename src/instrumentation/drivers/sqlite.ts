@@ -41,6 +41,7 @@ function preparedOf(origin: Origin, connection: object, sql: unknown): Prepared 
 const begin = guarded(PART, (scope: Scope, { sql, database }: Prepared, args: unknown[]) => {
   const query = new LiveCall(scope)
   query.describe(database, parseStatement(sql, 'sqlite'), args.flat())
+  query.queuesIn(database)
   return query
 })
 
