@@ -8,6 +8,10 @@ CREATE TABLE returns (customer_id int NOT NULL);
 CREATE TABLE guides (slug text PRIMARY KEY, title text NOT NULL, body text NOT NULL);
 
 CREATE INDEX ON customers (city);
+CREATE INDEX ON orders (customer_id);
+CREATE INDEX ON reviews (product_id);
+CREATE INDEX ON reviews (customer_id);
+CREATE INDEX ON returns (customer_id);
 
 INSERT INTO customers
 SELECT n,

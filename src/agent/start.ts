@@ -66,11 +66,13 @@ export async function startAgent(given: unknown, called: RegisterCall): Promise<
       scopes.run(undefined, () => outsideRender(() => pipeline.emitLater(steps))),
   }
 
+  let emitRequest = agent.emit
   if (app.phase === 'dev') {
     alwaysLookInFull()
     followOwners()
+    emitRequest = await (await import('./plans.js')).withPlans(agent, options.rules)
   }
-  guarded('Request tracking', watchRequests)(app.phase, agent.emit)
+  guarded('Request tracking', watchRequests)(app.phase, emitRequest)
   watchDrivers(agent.emit)
   guarded('Counting constructions', startSingletons)(agent)
   await startTiming(agent, options, { called, registered })

@@ -1,5 +1,6 @@
 // A query, a Redis command and an HTTP request are one thing: a call.
 import type { HasGeneration } from './generations.js'
+import type { PlanFacts } from './plan.js'
 import type { Shape } from './statement.js'
 
 /** From this many items on, a call counts as a loop where no rule's threshold applies. */
@@ -50,6 +51,8 @@ export interface CallGroup extends Omit<Shape, 'key'>, Omit<Target, 'id'> {
   varyingColumn?: string
   /** Any others that change within the first few items. */
   alsoVarying?: string[]
+  /** In dev, on Postgres. */
+  plan?: PlanFacts
   /** Set when the ORM told us itself. */
   orm?: string
   /** Ran inside `ignore()`. */

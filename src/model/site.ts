@@ -93,6 +93,8 @@ export interface Site {
   repeater?: string
   /** The packages between the driver and `location`, innermost first. */
   packages: string[]
+  /** Of those, the one that makes calls of its own, unlike a driver or a query builder. */
+  library?: string
   orm?: OrmCall
   parent?: Parent
   /** Too few stacks were taken to tell what repeats it. The route's next requests get more. */

@@ -19,6 +19,9 @@ interface Launch {
   env?: Env
 }
 
+/** Most tables under test have no indexes. A suite that is about them sets this to `on`. */
+const WITHOUT_PLANS = { NEXT_CHECKUP_EXPLAIN: process.env.NEXT_CHECKUP_EXPLAIN ?? 'off' }
+
 export const sandbox = sandboxPath('test')
 const CLI = 'node_modules/next-checkup/dist/cli/bin.js'
 export const checkupBin = join(sandbox, CLI)
@@ -99,7 +102,12 @@ export function createApp(
   const next =
     (command: string) =>
     ({ args = [], env }: Launch = {}) =>
-      serve(dir, [nextBin(), command, '--hostname', '127.0.0.1', ...args], env, node)
+      serve(
+        dir,
+        [nextBin(), command, '--hostname', '127.0.0.1', ...args],
+        { ...WITHOUT_PLANS, ...env },
+        node,
+      )
 
   return {
     dir,

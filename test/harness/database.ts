@@ -2,13 +2,15 @@ import { randomUUID } from 'node:crypto'
 import { startPostgres } from '../../scripts/postgres.js'
 import { until } from '../../scripts/processes.js'
 
-const LOGGED_STATEMENT = /LOG: {2}(?:statement|execute [^:]*): (.*)/g
+const LOGGED_STATEMENT = /<(.*?)> LOG: {2}(?:statement|execute [^:]*): (.*)/g
+/** The agent's own connection, on which it asks for plans in dev. */
+const AGENT = 'next-checkup'
 
 /** A real Postgres whose own statement log is the source of truth for query counts. */
 export async function startDatabase(schema = '') {
   let log = ''
   const server = await startPostgres({
-    flags: ['log_statement=all', 'max_connections=300'],
+    flags: ['log_statement=all', 'log_line_prefix=%m [%p] <%a> ', 'max_connections=300'],
     onLog: (text: string) => (log += text),
   })
   if (schema) await server.run(schema)
@@ -21,15 +23,21 @@ export async function startDatabase(schema = '') {
     return { start: log.lastIndexOf('\n', log.indexOf(marker)), end: log.indexOf(marker) }
   }
 
+  async function logged(action: () => Promise<unknown>, ofAgent: boolean): Promise<string[]> {
+    const { end } = await mark()
+    await action()
+    const { start } = await mark()
+    return [...log.slice(end, start).matchAll(LOGGED_STATEMENT)]
+      .filter(([, client]) => (client === AGENT) === ofAgent)
+      .map((match) => match[2]!)
+  }
+
   return {
     ...server,
-    /** The first line of each statement that Postgres ran while `action` did. */
-    async statementsDuring(action: () => Promise<unknown>): Promise<string[]> {
-      const { end } = await mark()
-      await action()
-      const { start } = await mark()
-      return [...log.slice(end, start).matchAll(LOGGED_STATEMENT)].map((match) => match[1]!)
-    },
+    /** The first line of each statement that Postgres ran for the app while `action` did. */
+    statementsDuring: (action: () => Promise<unknown>) => logged(action, false),
+    /** The same for the agent's own connection. */
+    agentStatementsDuring: (action: () => Promise<unknown>) => logged(action, true),
   }
 }
 

@@ -1,5 +1,6 @@
 import { duplicateFetch } from './duplicate-fetch.js'
 import { duplicateQuery } from './duplicate-query.js'
+import { missingIndex } from './missing-index.js'
 import { nPlusOneFetch } from './n-plus-one-fetch.js'
 import { nPlusOneQuery } from './n-plus-one-query.js'
 import { poolSaturation } from './pool-saturation.js'
@@ -14,6 +15,7 @@ export const requestRules = [
   duplicateFetch,
   waterfall,
   slowQuery,
+  missingIndex,
   queryBudget,
   poolSaturation,
 ] as const

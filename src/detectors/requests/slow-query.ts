@@ -1,3 +1,4 @@
+import { planAdvice } from '../../advice/indexes.js'
 import { MONGODB_PLAN } from '../../advice/libraries/mongodb.js'
 import { numberIn } from '../../validation/checks.js'
 import { nameOf } from '../../model/request.js'
@@ -21,14 +22,16 @@ export const slowQuery = defineRule({
   *check(request, { thresholdMs }) {
     for (const query of request.queries) {
       if (query.ignored || query.kind === 'control' || query.slowestMs < thresholdMs) continue
+      const plan = planAdvice(query.plan)
       yield {
-        message: `${nameOf(request)} waited ${formatDuration(query.slowestMs)} for ${query.summary}`,
+        message: `${nameOf(request)} waited ${formatDuration(query.slowestMs)} for ${query.summary}${plan ? `; ${plan.showed}` : ''}`,
         ...subjectOf(query),
         callSite: query.callSite,
         fix:
           query.system === 'mongodb'
             ? MONGODB_PLAN
-            : 'look at its plan (EXPLAIN ANALYZE in SQL) for a scan that an index would avoid, or a lock that it waits for.',
+            : (plan?.fix ??
+              'look at its plan (EXPLAIN ANALYZE in SQL) for a scan that an index would avoid, or a lock that it waits for.'),
       }
     }
   },

@@ -174,6 +174,7 @@ function* siteOf(
     callers,
     operation,
     packages: chain.inside,
+    library: libraryAmong(chain.inside),
     orm:
       libraryAmong(chain.inside) && !chain.libraryCall
         ? undefined
