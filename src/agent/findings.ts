@@ -45,7 +45,7 @@ function* toFinding(
     severity: isInfo ? 'info' : severity,
     route: (record as { route?: string }).route,
     method: request?.kind === 'prerender' || request?.kind === 'call' ? undefined : request?.method,
-    ...(request && callSite && (yield* locator.trace(callSite))),
+    ...((request || record.type === 'view') && callSite && (yield* locator.trace(callSite))),
     ...sighting,
     formerly: formerName?.subject,
     location,

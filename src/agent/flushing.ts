@@ -3,7 +3,7 @@
 import type { Server } from 'node:http'
 import { wrapMethod } from '../instrumentation/patching/modules.js'
 import { beforeServerCloses } from '../instrumentation/next/server.js'
-import { observe } from '../instrumentation/requests/observers.js'
+import { observe, observers } from '../instrumentation/requests/observers.js'
 import { openRequests } from '../instrumentation/requests/watch.js'
 import { idleNow, moment, now } from '../platform/clock.js'
 import { notice } from '../platform/notices.js'
@@ -18,6 +18,10 @@ export const FLUSH_WAIT_MS = 1000
 export const FLUSH_LIMIT_MS = 3000
 /** After a flush has run out of time, invocations do not wait for theirs for this long. */
 export const UNWAITED_MS = 60_000
+
+function tellClosing(): void {
+  for (const hook of observers.closing) hook()
+}
 
 /** Resolves to whether the flush ended in time. One that did not goes on in the background. */
 function flushInTime(pipeline: Pipeline, isLast: boolean): Promise<boolean> {
@@ -71,7 +75,10 @@ function flushAfterInvocations(pipeline: Pipeline): void {
 /** A custom server may never close Next.js. But it closes its HTTP server on its way out. */
 function flushWhenHttpCloses(pipeline: Pipeline): void {
   const servers = new WeakSet<Server>()
-  const flush = (): void => void flushInTime(pipeline, true)
+  const flush = (): void => {
+    tellClosing()
+    void flushInTime(pipeline, true)
+  }
   observe('Flushing at shutdown', {
     began({ incoming }) {
       const server = (incoming?.socket as { server?: Server } | undefined)?.server
@@ -99,6 +106,7 @@ export function startFlushing(pipeline: Pipeline): void {
       ({ host, closedAt }) => host !== 'platform' && closedAt !== undefined,
     )
     await Promise.all(answered.map((request) => request.windUp()))
+    tellClosing()
     await flushInTime(pipeline, true)
   })
 
@@ -106,6 +114,7 @@ export function startFlushing(pipeline: Pipeline): void {
     for (const request of openRequests()) {
       if (request.route || request.closedAt !== undefined) request.finish()
     }
+    tellClosing()
     flushNow(pipeline)
   })
 }

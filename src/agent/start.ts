@@ -8,6 +8,7 @@ import { createLocator } from '../instrumentation/call-sites/locator.js'
 import { outsideRender, registrationEnd } from '../instrumentation/next/server.js'
 import { watchRequests } from '../instrumentation/requests/watch.js'
 import { scopes } from '../instrumentation/requests/scope.js'
+import { watchViews } from '../instrumentation/views/watch.js'
 import type { Moment } from '../platform/clock.js'
 import { guarded, notice } from '../platform/notices.js'
 import { createJournalReporter } from '../reporters/journal/write.js'
@@ -73,6 +74,7 @@ export async function startAgent(given: unknown, called: RegisterCall): Promise<
     emitRequest = await (await import('./plans.js')).withPlans(agent, options.rules)
   }
   guarded('Request tracking', watchRequests)(app.phase, emitRequest)
+  watchViews(agent)
   watchDrivers(agent.emit)
   guarded('Counting constructions', startSingletons)(agent)
   await startTiming(agent, options, { called, registered })

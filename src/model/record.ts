@@ -5,9 +5,11 @@ import type { SingletonRecord } from './singleton-records.js'
 import type { Steps } from './steps.js'
 import type { TimingRecord } from './timing-records.js'
 import type { UnobservedRecord } from './unobserved.js'
+import type { ViewRecord } from './view.js'
 
 /** Everything that instrumentation can tell. Apart from call sites, it is plain JSON. */
-export type CheckupRecord = RequestRecord | SingletonRecord | TimingRecord | UnobservedRecord
+export type CheckupRecord =
+  RequestRecord | SingletonRecord | TimingRecord | UnobservedRecord | ViewRecord
 
 export type RecordOf<Type extends CheckupRecord['type']> = Extract<CheckupRecord, { type: Type }>
 

@@ -11,7 +11,7 @@ interface Manifests {
   serverActionsManifest?: { node?: Record<string, { exportedName?: unknown } | undefined> }
 }
 
-function exportedName(id: string): string | undefined {
+export function exportedName(id: string): string | undefined {
   const shared = globalThis as Record<symbol, Manifests | undefined>
   for (const key of MANIFESTS) {
     const name = shared[key]?.serverActionsManifest?.node?.[id]?.exportedName

@@ -27,6 +27,8 @@ export interface Observer {
   fetched(call: NetworkFetch): void
   /** A driver opened a connection. The times are readings of `now`. */
   connected(startedAt: number, endedAt: number): void
+  /** The process may be about to end: whatever is held back must be emitted now. */
+  closing(): void
 }
 
 export const observers: { [Hook in keyof Observer]: Observer[Hook][] } = {
@@ -36,6 +38,7 @@ export const observers: { [Hook in keyof Observer]: Observer[Hook][] } = {
   finished: [],
   fetched: [],
   connected: [],
+  closing: [],
 }
 
 /** Adds hooks. A throw in one gets a notice that names `part`. */

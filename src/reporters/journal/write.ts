@@ -75,7 +75,8 @@ export function createJournalReporter(settings: JournalSettings): Reporter {
         findings: findings.map((finding) => ({ ...finding, occurrences: 1 })),
       }
       const line = `${JSON.stringify(entry, storable)}\n`
-      if (record.type !== 'request' || findings.some(({ occurrences }) => occurrences === 1)) {
+      const isRare = record.type !== 'request' && record.type !== 'view'
+      if (isRare || findings.some(({ occurrences }) => occurrences === 1)) {
         return append(events, line)
       }
       batch += line
