@@ -4,6 +4,7 @@ import type { Locator } from '../instrumentation/call-sites/locator.js'
 import type { CallGroup } from '../model/call.js'
 import type { Finding } from '../model/finding.js'
 import { FULLER } from '../model/fuller.js'
+import type { Memo } from '../model/memo.js'
 import type { CheckupRecord, Locatable } from '../model/record.js'
 import { REQUEST, type OfRequest } from '../model/request.js'
 import type { Sighting } from '../model/sighting.js'
@@ -75,6 +76,9 @@ export function createFinder(
       ...active,
       locates: guarded(part, (record: CheckupRecord) => rule.locates?.(record, thresholds)),
       suspects: guarded(part, (record: CheckupRecord) => rule.suspects?.(record, thresholds)),
+      looksForMemos: guarded(part, (record: CheckupRecord) =>
+        rule.looksForMemos?.(record, thresholds),
+      ),
       check: guarded(part, (record: CheckupRecord, sites: Sites) => [
         ...rule.check(record, thresholds, sites),
       ]),
@@ -97,8 +101,12 @@ export function createFinder(
         if (!located.has(group)) located.set(group, yield* locator.sitesOf(group, route ?? ''))
       }
       const suspects = active.suspects(record)
+      let memos: Map<CallGroup, Memo | undefined> | undefined
+      for (const group of active.looksForMemos(record) ?? [])
+        (memos ??= new Map()).set(group, yield* locator.memoOf(group, route ?? ''))
       const sites: Sites = {
         waterfalls: suspects && (yield* locator.waterfallsIn(suspects, route ?? '')),
+        memoOf: (group) => memos?.get(group),
         of: (group) => located.get(group) ?? [],
         isIgnored: (sighting) => isIgnored({ rule: active.rule.id, route, ...sighting }),
       }

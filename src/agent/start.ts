@@ -13,6 +13,7 @@ import type { Moment } from '../platform/clock.js'
 import { guarded, notice } from '../platform/notices.js'
 import { createJournalReporter } from '../reporters/journal/write.js'
 import type { Agent } from './agent.js'
+import { startCaching } from './caching.js'
 import { startFlushing } from './flushing.js'
 import { readOptions } from './options.js'
 import { callbackReporter, chosenJournalDir, printingReporters } from './outputs.js'
@@ -78,5 +79,6 @@ export async function startAgent(given: unknown, called: RegisterCall): Promise<
   watchDrivers(agent.emit)
   guarded('Counting constructions', startSingletons)(agent)
   await startTiming(agent, options, { called, registered })
+  await startCaching(agent)
   startFlushing(pipeline)
 }

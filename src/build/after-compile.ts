@@ -1,6 +1,7 @@
 import { resolve } from 'node:path'
 import type { App } from '../model/app.js'
 import { describeFault, guarded, notice } from '../platform/notices.js'
+import { prepareBailouts } from './bailouts.js'
 import { deployWithAgent } from './deployment.js'
 import { readEntries } from './entries.js'
 import { followWorkers } from './follow-workers.js'
@@ -26,6 +27,7 @@ export function afterCompile(metadata: CompileMetadata, options: BuildOptions): 
     // or delete their maps. So the index is written now, and checked once all hooks have run.
     followWorkers(app, routes, options, writeIndex)
     deployWithAgent(app, writeManifest(app, entries))
+    prepareBailouts(app, routes)
     writeIndex()
   } catch (error) {
     notice(`The build is not checked in full: ${describeFault(error)}`)

@@ -1,6 +1,7 @@
 import { createPipeline } from '../agent/pipeline.js'
 import { createIgnoreTest } from '../agent/ignoring.js'
 import { detectionFields, type DetectionOptions } from '../agent/rule-settings.js'
+import { readLostCaches } from '../instrumentation/caching/bailouts.js'
 import { createLocator } from '../instrumentation/call-sites/locator.js'
 import type { App } from '../model/app.js'
 import { objectOf } from '../validation/checks.js'
@@ -41,7 +42,10 @@ function poolsOf(sites: ConstructionRecord[]): BuildPool[] {
   })
 }
 
-function recordsOf({ logs, routes, failed }: Build, sites: ConstructionRecord[]): CheckupRecord[] {
+function recordsOf(
+  { app, logs, routes, failed }: Build,
+  sites: ConstructionRecord[],
+): CheckupRecord[] {
   const pages = logs.flatMap(({ record }): CheckupRecord[] => {
     if (record.type === 'construction') return []
     if (record.type !== 'failure') return [record]
@@ -52,6 +56,7 @@ function recordsOf({ logs, routes, failed }: Build, sites: ConstructionRecord[])
   return [
     ...sites,
     ...pages,
+    ...readLostCaches(app).values(),
     { type: 'build', outcome, durationMs: now(), workers, pools: poolsOf(sites) },
   ]
 }
@@ -60,8 +65,8 @@ function recordsOf({ logs, routes, failed }: Build, sites: ConstructionRecord[])
 function distinctFindings(deliveries: Delivery[]): Finding[] {
   const worst = new Map<string, Finding>()
   for (const finding of deliveries.flatMap(({ findings }) => findings)) {
-    // A broken layout fails every page below it.
-    const isShared = finding.rule === 'prerender-error' && finding.location
+    // A broken layout fails every page below it, and a dynamic one costs each its cache.
+    const isShared = ['prerender-error', 'lost-cache'].includes(finding.rule) && finding.location
     const identity = isShared ? identityOf({ ...finding, route: '' }) : finding.id
     const earlier = worst.get(identity)
     const shown = earlier && (earlier.count ?? 0) >= (finding.count ?? 0) ? earlier : finding

@@ -9,6 +9,7 @@ import { watchRequests } from '../instrumentation/requests/watch.js'
 import type { App } from '../model/app.js'
 import type { Emit } from '../model/record.js'
 import { guarded } from '../platform/notices.js'
+import { recordBailouts } from './bailouts.js'
 import { createWorkerLog } from './worker-log.js'
 
 export interface WorkerSettings {
@@ -51,6 +52,8 @@ export function watchWorker({ app, folder }: WorkerSettings): void {
   alwaysLookInFull()
   watchRequests('build', emit)
   watchDrivers(emit)
-  watchConstructions(app, createLocator(app), emit)
+  const locator = createLocator(app)
+  watchConstructions(app, locator, emit)
+  recordBailouts(app, locator)
   watchFailures(emit)
 }

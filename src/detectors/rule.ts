@@ -3,6 +3,7 @@ import type { Explanation } from '../model/explanation.js'
 import type { CheckupRecord, RecordOf } from '../model/record.js'
 import type { CallGroup } from '../model/call.js'
 import type { FULLER } from '../model/fuller.js'
+import type { Memo } from '../model/memo.js'
 import type { Site } from '../model/site.js'
 import type { Sighting } from '../model/sighting.js'
 import type { TimedCall, Waterfall } from '../model/waterfall.js'
@@ -13,6 +14,8 @@ export interface Sites {
   of(group: CallGroup): Site[]
   /** Among the calls that the rule's `suspects` has given. */
   waterfalls?: Waterfall[]
+  /** Of a group that its `looksForMemos` has chosen. */
+  memoOf?(group: CallGroup): Memo | undefined
   /** For a rule that folds several sightings into one. */
   isIgnored(
     sighting: Pick<Sighting, 'subject' | 'location' | 'callers' | 'formerName' | typeof FULLER>,
@@ -34,6 +37,8 @@ export interface Rule<
   locates?(record: RecordOf<Type>, thresholds: Thresholds): CallGroup[]
   /** The request's calls, if some may have waited for each other without need. Proving it costs. */
   suspects?(record: RecordOf<Type>, thresholds: Thresholds): TimedCall[] | undefined
+  /** The groups of which it asks whether they ran in React's `cache()`. */
+  looksForMemos?(record: RecordOf<Type>, thresholds: Thresholds): CallGroup[]
   check(record: RecordOf<Type>, thresholds: Thresholds, sites: Sites): Iterable<Sighting>
 }
 

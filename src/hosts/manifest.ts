@@ -1,3 +1,4 @@
+import type { Revalidation } from '../model/lost-cache.js'
 import type { VercelConfig } from './vercel-config.js'
 
 /** Inside `distDir`. Nothing under `server` is ever served. */
@@ -11,6 +12,7 @@ export const VERCEL_CONFIG_FILES = ['json', 'toml', 'ts', 'mts', 'js', 'mjs', 'c
 export interface ManifestRoute {
   /** The source file, relative to the app: `app/api/cron/route.ts`. */
   file?: string
+  revalidation?: Revalidation
 }
 
 /** What the build knows and production needs, where there is neither source nor config. */

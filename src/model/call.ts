@@ -6,6 +6,9 @@ import type { Shape } from './statement.js'
 /** From this many items on, a call counts as a loop where no rule's threshold applies. */
 export const LOOP_ITEMS = 5
 
+/** From this many rows on, a read with no limit is worth a stack. */
+export const LARGE_READ_ROWS = 250
+
 /** The `system` of the calls that count as fetches. All others count as queries. */
 export const HTTP = 'http'
 
@@ -20,6 +23,16 @@ export interface Target extends HasGeneration {
   system: string
   /** Tells targets apart. It stays in memory. */
   id: string
+}
+
+/** One execution of a read that nothing bounds, made while a visitor waited. */
+export interface LargeRead {
+  rows: number
+  ms: number
+  /** The ORM and its method, where it told us itself. */
+  orm?: string
+  method?: string
+  callSite?: CallSite
 }
 
 /** The executions of one shape on one target in one request. Times are in ms from its start. */
@@ -46,6 +59,8 @@ export interface CallGroup extends Omit<Shape, 'key'>, Omit<Target, 'id'> {
   duplicatesWithoutWrites?: number
   /** Rows returned or changed, in all. */
   rows: number
+  /** Set from `LARGE_READ_ROWS` on. */
+  largest?: LargeRead
   failures: number
   /** The column whose value changes from one execution to the next. */
   varyingColumn?: string

@@ -59,6 +59,9 @@ export interface Evidence {
   entry?: string
   /** The site that this call had in an earlier request, if a look at a few executions agrees. */
   recall?(): Site | undefined
+  /** Whether the first execution was sampled. */
+  sawFirst?(): boolean
+  lookNextTime?(): void
   read(): Steps<Samples>
   /** `telling` is the stack of the second execution that showed the most. */
   learn?(sites: Site[], telling: StackKind | undefined): void

@@ -1,5 +1,6 @@
 // What a stack cannot tell of a source file: where its loops, functions and awaits lie. It is plain
 // JSON, and of the file's text it holds names only.
+import type { MemoOutline } from './memo.js'
 
 /** A line and a column in one number, so that places compare as numbers do. */
 export type Point = number
@@ -92,7 +93,7 @@ export interface Sequence {
   children?: Child[]
 }
 
-export interface Outline {
+export interface Outline extends MemoOutline {
   marks: Mark[]
   functions: FunctionMark[]
   elements: Element[]

@@ -10,6 +10,7 @@ import {
 import { positionsIn } from '../../text/lines.js'
 import { hasEffects } from '../sequences/effects.js'
 import { inputsOf, sequencesIn } from '../sequences/sequences.js'
+import { memosIn } from '../memos.js'
 import { bindingOf } from '../syntax/bindings.js'
 import { parse } from '../syntax/parse.js'
 import {
@@ -205,5 +206,7 @@ function isParameter(node: Node): boolean {
 /** `undefined` for a file that does not parse. */
 export function outlineSource(file: string, text: string): Outline | undefined {
   const { program, errors } = parse(file, text)
-  return errors.length > 0 ? undefined : new Outliner(text).run(program)
+  return errors.length > 0
+    ? undefined
+    : { ...new Outliner(text).run(program), ...memosIn(program, text) }
 }

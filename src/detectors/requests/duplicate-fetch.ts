@@ -1,21 +1,11 @@
 import type { CallGroup } from '../../model/call.js'
-import { LOOP_ITEMS } from '../../model/call.js'
-import type { RequestRecord } from '../../model/request.js'
+import { nameOf, type RequestRecord } from '../../model/request.js'
 import { numberIn } from '../../validation/checks.js'
 import { defineRule } from '../rule.js'
+import { adviceWithin, duplicatesIn, isRender, missedCache, savingOf } from './duplicates.js'
 import { librarySightings, type Repeat } from './libraries.js'
 import { actorOf } from './loops.js'
 import { subjectOf } from './subject.js'
-
-function duplicatesIn(request: RequestRecord, threshold: number): CallGroup[] {
-  // After notFound(), redirect() or an error, Next.js renders layouts and metadata once more.
-  const renderedAgain = request.kind === 'page' && (request.status ?? 200) >= 300
-  if (request.eventStream || renderedAgain) return []
-  // Batching a loop removes its duplicates as well.
-  return request.fetches.filter(
-    ({ ignored, duplicates, items }) => !ignored && duplicates >= threshold && items < LOOP_ITEMS,
-  )
-}
 
 function adviceFor({ kind }: RequestRecord, { driver }: CallGroup): string {
   if (kind !== 'page' && kind !== 'prerender')
@@ -31,8 +21,9 @@ export const duplicateFetch = defineRule({
   id: 'duplicate-fetch',
   on: 'request',
   severity: 'warn',
+  revision: 2,
   finds:
-    'The same GET, with the same headers, reaches the network `threshold` or more times in one request.',
+    'The same GET, with the same headers, reaches the network `threshold` or more times in one request, or `cachedThreshold` times through a `cache()` that is given a new object each time.',
   why: 'Next.js dedupes `fetch` only while components render. Route handlers, server actions and clients built on node:http, such as axios, pay for every call.',
   wrong: `const banner = (await getFlags()).banner
 const search = (await getFlags()).search
@@ -40,14 +31,24 @@ const ratings = (await getFlags()).ratings`,
   right: 'const { banner, search, ratings } = await getFlags()',
   silentOn:
     'What Next.js memoised or cached, retries after a failure, polling with pauses or in a `while` loop, answers with another ETag, reads with a write to their host between them, event streams, and shapes that `n-plus-one-fetch` covers.',
-  defaults: { threshold: 3 },
-  options: { threshold: numberIn(2) },
+  defaults: { threshold: 3, cachedThreshold: 2 },
+  options: { threshold: numberIn(2), cachedThreshold: numberIn(2) },
 
-  locates: (request, { threshold }) => duplicatesIn(request, threshold),
+  locates: (request, { threshold }) => duplicatesIn(request, request.fetches, threshold),
+  looksForMemos: (request, { threshold, cachedThreshold }) =>
+    isRender(request)
+      ? duplicatesIn(request, request.fetches, Math.min(threshold, cachedThreshold))
+      : [],
 
-  *check(request, { threshold }, sites) {
+  *check(request, { threshold, cachedThreshold }, sites) {
     const inLibraries: Repeat[] = []
-    for (const group of duplicatesIn(request, threshold)) {
+    for (const group of duplicatesIn(request, request.fetches, 2)) {
+      const memo = sites.memoOf?.(group)
+      const did = (count: number): string =>
+        `${nameOf(request)} fetched the same URL ${count} times`
+      const missed = missedCache(group, memo, Math.min(threshold, cachedThreshold), did)
+      if (missed) yield { ...missed, revision: group.duplicates < threshold ? 2 : undefined }
+      if (missed || group.duplicates < threshold) continue
       const asked = sites.of(group).filter(({ isOpenEnded }) => !isOpenEnded)
       const own = asked.filter(({ repeatedBy }) => repeatedBy !== 'library')
       const total = (some: typeof own): number => some.reduce((sum, { count }) => sum + count, 0)
@@ -67,7 +68,8 @@ const ratings = (await getFlags()).ratings`,
         loop,
         callers: callers.length > 0 ? callers : undefined,
         operation,
-        fix: `${adviceFor(request, group)} ${count} calls become 1.`,
+        saving: savingOf(group, count),
+        fix: `${memo ? adviceWithin(memo) : adviceFor(request, group)} ${count} calls become 1.`,
       }
     }
     yield* librarySightings(request, inLibraries, sites, (shapes, count) =>

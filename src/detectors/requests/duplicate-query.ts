@@ -1,21 +1,12 @@
 import { numberIn } from '../../validation/checks.js'
-import { LOOP_ITEMS, type CallGroup } from '../../model/call.js'
-import type { RequestRecord } from '../../model/request.js'
+import type { CallGroup } from '../../model/call.js'
+import { nameOf } from '../../model/request.js'
 import { isOrmWrite, type Site } from '../../model/site.js'
 import { defineRule } from '../rule.js'
+import { adviceWithin, duplicatesIn, isRender, missedCache, savingOf } from './duplicates.js'
 import { librarySightings, type Repeat } from './libraries.js'
 import { actorOf } from './loops.js'
 import { subjectOf } from './subject.js'
-
-function duplicatesIn(request: RequestRecord, threshold: number): CallGroup[] {
-  // After notFound(), redirect() or an error, Next.js renders layouts and metadata once more.
-  const renderedAgain = request.kind === 'page' && (request.status ?? 200) >= 300
-  if (request.eventStream || renderedAgain) return []
-  // Batching a loop removes its duplicates as well.
-  return request.queries.filter(
-    ({ ignored, duplicates, items }) => !ignored && duplicates >= threshold && items < LOOP_ITEMS,
-  )
-}
 
 /** A read that an ORM adds to calls that differ: the check of a `connect`, or a shared relation. */
 function isIncidental({ text }: CallGroup, { orm }: Site): boolean {
@@ -25,25 +16,43 @@ function isIncidental({ text }: CallGroup, { orm }: Site): boolean {
   return relations.length > 0 && Boolean(varying?.filters.length) && / IN \(/.test(text)
 }
 
+function revisionOf({ duplicatesWithoutWrites }: CallGroup, threshold: number): number | undefined {
+  return (duplicatesWithoutWrites ?? threshold) < threshold ? 2 : undefined
+}
+
 export const duplicateQuery = defineRule({
   id: 'duplicate-query',
   on: 'request',
   severity: 'warn',
-  revision: 2,
-  finds: 'The same read with the same parameters runs `threshold` or more times in one request.',
+  revision: 3,
+  finds:
+    'The same read with the same parameters runs `threshold` or more times in one request, or `cachedThreshold` times through a `cache()` that is given a new object each time.',
   why: 'Next.js dedupes `fetch`, but not queries: a layout, a page and their metadata each pay for the same row.',
   wrong: 'export const getUser = (id) => db.user.findFirst({ where: { id } })',
   right: 'export const getUser = cache((id) => db.user.findFirst({ where: { id } }))',
   silentOn:
     "Reads with a write to their tables between them, locking or volatile reads, reads that an ORM adds to a write, Next's own second render, event streams, and shapes that `n-plus-one-query` covers.",
-  defaults: { threshold: 3 },
-  options: { threshold: numberIn(2) },
+  defaults: { threshold: 3, cachedThreshold: 2 },
+  options: { threshold: numberIn(2), cachedThreshold: numberIn(2) },
 
-  locates: (request, { threshold }) => duplicatesIn(request, threshold),
+  locates: (request, { threshold }) => duplicatesIn(request, request.queries, threshold),
+  looksForMemos: (request, { threshold, cachedThreshold }) =>
+    isRender(request)
+      ? duplicatesIn(request, request.queries, Math.min(threshold, cachedThreshold))
+      : [],
 
-  *check(request, { threshold }, sites) {
+  *check(request, { threshold, cachedThreshold }, sites) {
     const inLibraries: Repeat[] = []
-    for (const group of duplicatesIn(request, threshold)) {
+    for (const group of duplicatesIn(request, request.queries, 2)) {
+      const memo = sites.memoOf?.(group)
+      const did = (count: number): string => `${nameOf(request)} ran the same query ${count} times`
+      const missed = missedCache(group, memo, Math.min(threshold, cachedThreshold), did)
+      if (missed)
+        yield {
+          ...missed,
+          revision: group.duplicates < threshold ? 3 : revisionOf(group, threshold),
+        }
+      if (missed || group.duplicates < threshold) continue
       const asked = sites.of(group).filter((site) => !isIncidental(group, site))
       const own = asked.filter(({ repeatedBy }) => repeatedBy !== 'library')
       const ownCount = own.reduce((sum, { count }) => sum + count, 0)
@@ -64,10 +73,12 @@ export const duplicateQuery = defineRule({
         loop,
         callers: callers.length > 0 ? callers : undefined,
         operation,
-        revision: (group.duplicatesWithoutWrites ?? threshold) < threshold ? 2 : undefined,
-        fix:
-          request.kind === 'page' || request.kind === 'prerender'
-            ? "wrap the function that runs it in React's `cache()`, so that one render shares one result."
+        revision: revisionOf(group, threshold),
+        saving: savingOf(group, count),
+        fix: memo
+          ? adviceWithin(memo)
+          : isRender(request)
+            ? "wrap the function that runs it in React's `cache()`, so that one render shares one result. It has to be given strings or numbers, not new objects."
             : "run it once and pass the result on. React's `cache()` works only while components render.",
       }
     }

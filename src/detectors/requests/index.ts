@@ -7,6 +7,7 @@ import { poolSaturation } from './pool-saturation.js'
 import { queryBudget } from './query-budget.js'
 import { slowQuery } from './slow-query.js'
 import { waterfall } from './waterfall.js'
+import { unboundedQuery } from './unbounded-query.js'
 
 export const requestRules = [
   nPlusOneQuery,
@@ -16,6 +17,7 @@ export const requestRules = [
   waterfall,
   slowQuery,
   missingIndex,
+  unboundedQuery,
   queryBudget,
   poolSaturation,
 ] as const

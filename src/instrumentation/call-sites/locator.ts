@@ -4,8 +4,10 @@ import { EVIDENCE, type HasEvidence, type Sample } from '../../model/evidence.js
 import type { Caller, Location } from '../../model/finding.js'
 import type { Site } from '../../model/site.js'
 import type { Steps } from '../../model/steps.js'
+import { createMemoFinder, type MemoFinder } from '../caching/memos.js'
 import { callersOf, chainOf, merged, nameOfAction, type Chain } from './chains.js'
 import { framesOf, type Frame } from './frames.js'
+import { libraryAmong } from './packages.js'
 import { createPlacer, type PlacerOptions } from './places.js'
 import { findSites } from './sites.js'
 import { createWaterfallFinder, type WaterfallFinder } from './waterfalls/verdicts.js'
@@ -29,6 +31,7 @@ export interface Locator {
   sitesOf(group: CallGroup & HasEvidence, route: string): Steps<Site[]>
   /** Which of a request's calls the source allows to start together. */
   waterfallsIn: WaterfallFinder
+  memoOf: MemoFinder
 }
 
 export function createLocator(app: App, options: PlacerOptions = {}): Locator {
@@ -58,6 +61,7 @@ export function createLocator(app: App, options: PlacerOptions = {}): Locator {
     locate,
     locateFrames,
     waterfallsIn: createWaterfallFinder(place),
+    memoOf: createMemoFinder(app, place),
     *trace(callSite) {
       const [first, second] = callSite
       const { frames }: Chain = merged(yield* chainOf(first, place), yield* chainOf(second, place))
@@ -82,6 +86,7 @@ export function createLocator(app: App, options: PlacerOptions = {}): Locator {
           waitedMs,
           callers: [],
           ...located,
+          library: libraryAmong(located.packages),
         },
       ]
     },

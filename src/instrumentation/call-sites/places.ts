@@ -35,7 +35,7 @@ export class OwnPlace {
 
   constructor(
     readonly location: Location,
-    private readonly outline: () => Outline | undefined,
+    readonly outline: () => Outline | undefined,
   ) {}
 
   /** `undefined` where the file has no outline. It is read only when a rule asks. */

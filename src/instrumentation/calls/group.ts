@@ -1,6 +1,7 @@
 import { HTTP, LOOP_ITEMS, type CallGroup, type Target } from '../../model/call.js'
 import type { Statement, StatementKind } from '../../model/statement.js'
 import { Coverage } from './coverage.js'
+import type { LiveLargeRead } from './large-reads.js'
 import { RangeWalk } from './range-walk.js'
 import { Resends } from './resends.js'
 import type { Writes } from './writes.js'
@@ -33,6 +34,7 @@ export class LiveGroup {
   firstEndMs = Number.MAX_SAFE_INTEGER
   slowestMs = 0
   rows = 0
+  largest: LiveLargeRead | undefined
   failures = 0
   readonly waited = new Coverage()
   readonly callSite: Error[] = []
@@ -143,6 +145,7 @@ export class LiveGroup {
     // The keys of a body may be data. They help to find the parent query, and reach no output.
     if (target.system === HTTP) Object.defineProperty(group, 'varyingColumn', { enumerable: false })
     else if (alsoVarying.length > 0) group.alsoVarying = alsoVarying
+    if (this.largest) group.largest = this.largest.summary()
     if (this.urlItems) group.itemsByUrl = this.urlItems.size
     const picked = this.walks?.size ?? LOOP_ITEMS
     if (picked < LOOP_ITEMS && group.items > picked) group.byRange = true

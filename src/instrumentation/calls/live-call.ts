@@ -1,4 +1,4 @@
-import { HTTP, type Target } from '../../model/call.js'
+import { HTTP, LARGE_READ_ROWS, type Target } from '../../model/call.js'
 import type { Sample, StackKind } from '../../model/evidence.js'
 import type { Statement } from '../../model/statement.js'
 import { moment, type Moment } from '../../platform/clock.js'
@@ -6,10 +6,11 @@ import { guarded } from '../../platform/notices.js'
 import { captureStack } from '../call-sites/stacks.js'
 import { runningAction } from '../next/actions.js'
 import { currentOwner, stackOfOwner, type Owner } from '../next/owners.js'
-import { currentRender } from '../next/server.js'
+import { currentRender, isCachedWork } from '../next/server.js'
 import type { Scope } from '../requests/scope.js'
 import type { Execution, LiveGroup } from './group.js'
 import { laneOf } from './lanes.js'
+import { largeReadOf, type LiveLargeRead } from './large-reads.js'
 import type { CallLog } from './log.js'
 import type { Progress } from './resends.js'
 import type { Fields } from './results.js'
@@ -71,6 +72,10 @@ export class LiveCall {
   // Read now: some drivers describe a call from their socket, in another request's context.
   private readonly owner: Owner | undefined
   private readonly action: Sample['action']
+  /** Its rows go to a cache, or reach the app a few at a time, so it may have any number. */
+  mayBeLarge = isCachedWork()
+  private rows = 0
+  private large: LiveLargeRead | undefined
 
   constructor(readonly scope: Scope) {
     this.render = currentRender(scope.request)
@@ -118,8 +123,18 @@ export class LiveCall {
   /** For an answer whose body is read after the call has ended. */
   amend(rows: number, failed: boolean): void {
     if (!this.group) return
-    this.group.rows += rows
+    this.addRows(this.group, rows)
     if (failed) this.group.failures++
+  }
+
+  private addRows(group: LiveGroup, rows: number): void {
+    group.rows += rows
+    this.rows += rows
+    if (this.rows < LARGE_READ_ROWS || this.mayBeLarge || this.rows <= (group.largest?.rows ?? 0))
+      return
+    this.large ??= largeReadOf(this.scope, this.execution!, this.sample)
+    if (!this.large) return
+    group.largest = Object.assign(this.large, { rows: this.rows, ms: moment().at - this.sent.at })
   }
 
   /** The database could not have begun it before `when`: it waited for a connection until then. */
@@ -173,7 +188,7 @@ export class LiveCall {
         const isSlowQuery = tookMs >= SLOW_ENOUGH_FOR_A_STACK_MS && this.target?.system !== HTTP
         this.wantsStack ||= isSlowQuery && group.count === 1
       }
-      group.rows += rows
+      this.addRows(group, rows)
       if (failed) group.failures++
       if (this.began && this.exchange) {
         const span: [Progress, Progress] = [this.began, request.calls.progress(end)]
@@ -190,6 +205,7 @@ export class LiveCall {
    * `taken` stands in for the current stack, where that leads to no caller.
    */
   noteCaller(taken?: Error): void {
+    this.large?.noteCaller(taken)
     // By now, a loop that was taken for a known one may have turned out to be another.
     if (this.ended && this.nth > 2 && !this.scope.request.finished) this.sampleIfWanted()
     const { sample, group } = this

@@ -116,6 +116,10 @@ export class GroupEvidence implements Evidence {
     return sample
   }
 
+  sawFirst(): boolean {
+    return this.wantsFirst
+  }
+
   lookNextTime(): void {
     this.memory.requests = 0
   }

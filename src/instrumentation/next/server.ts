@@ -6,7 +6,8 @@ import { loadedExports, loadedFiles, whenLoaded, wrapMethod } from '../patching/
 import type { LiveRequest, Route } from '../requests/live-request.js'
 
 const PART = 'Following Next.js'
-const UNIT_STORAGE = '/app-render/work-unit-async-storage.external.js'
+export const WORK_STORAGE = '/app-render/work-async-storage.external.js'
+export const UNIT_STORAGE = '/app-render/work-unit-async-storage.external.js'
 const REQUEST_META = Symbol.for('NextInternalRequestMeta')
 
 interface Definition {
@@ -43,6 +44,7 @@ export interface Work {
   route?: string
   page?: string
   forceDynamic?: boolean
+  isDraftMode?: boolean
   fetchCache?: string
   afterContext?: { waitUntil?: WaitUntil }
 }
@@ -177,9 +179,7 @@ export function followNext(hooks: NextHooks): void {
       }
     },
   )
-  whenLoaded(PART, '/app-render/work-async-storage.external.js', ({ exports }) =>
-    patchWorkStorage(exports.workAsyncStorage, hooks),
-  )
+  whenLoaded(PART, WORK_STORAGE, ({ exports }) => patchWorkStorage(exports.workAsyncStorage, hooks))
   whenLoaded(PART, UNIT_STORAGE, ({ exports }) => {
     units = exports.workUnitAsyncStorage
   })
@@ -243,6 +243,16 @@ export function isActionPhase(request: LiveRequest): boolean {
   // Route handlers and the proxy run in this phase too.
   const work = works?.getStore()
   return work?.page?.endsWith('/page') === true && request.works.includes(work)
+}
+
+export function isAfterPhase(): boolean {
+  return units?.getStore()?.phase === 'after'
+}
+
+/** Whether Next.js keeps the result of the running code: a prerender, or a cached function. */
+export function isCachedWork(): boolean {
+  const type = units?.getStore()?.type
+  return type !== undefined && type !== 'request'
 }
 
 /** Runs `work` outside any render, where reading the date or a random number changes no page. */

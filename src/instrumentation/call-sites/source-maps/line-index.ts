@@ -59,7 +59,7 @@ export function encodeSegments(segments: Segment[]): SegmentBlock {
 }
 
 /** With `sign` 1, each place becomes a difference from one near it, which compresses well. -1 undoes it. */
-export function shifted({ marks, functions, sequences }: Outline, sign: 1 | -1): Outline {
+export function shifted({ marks, functions, ...rest }: Outline, sign: 1 | -1): Outline {
   function shift<Part extends Mark>(parts: Part[]): Part[] {
     let before = 0
     return parts.map((part) => {
@@ -69,7 +69,7 @@ export function shifted({ marks, functions, sequences }: Outline, sign: 1 | -1):
       return { ...part, from, to: part.to - sign * before, loop }
     })
   }
-  return { marks: shift(marks), functions: shift(functions), elements: [], sequences }
+  return { ...rest, marks: shift(marks), functions: shift(functions), elements: [] }
 }
 
 /** Gives the same object each time. */

@@ -47,6 +47,13 @@ const originOf = guarded(PART, (scope: Scope, { collectionName }: Collection, me
 })
 
 const meetCursor = onceForClass((prototype) => {
+  wrapMethod(prototype, 'toArray', (read) => {
+    return function (...args) {
+      const origin = cursorOrigins.get(this)
+      if (origin) origin.readsAll = true
+      return read.apply(this, args)
+    }
+  })
   for (const name of ['_initialize', 'getMore']) {
     wrapMethod(prototype, name, (fetch) => {
       return function (...args) {

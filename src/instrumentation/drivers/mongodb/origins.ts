@@ -14,6 +14,8 @@ export interface Origin extends Hints {
   caller: Error
   call: LibraryCall
   collection: string | undefined
+  /** Its cursor is read to the end at once. */
+  readsAll?: boolean
   /** Mongoose is filling in references, so the queries that it builds are part of this call. */
   populates?: boolean
   /** Stands for all that this call populates, be that once or for each document of a cursor. */

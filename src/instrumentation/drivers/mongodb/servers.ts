@@ -79,6 +79,7 @@ class Sending {
   constructor(private readonly scope: Scope) {
     this.origin = originIn(scope)
     this.call = new LiveCall(scopeOfCommand(scope, this.origin))
+    this.call.mayBeLarge ||= !this.origin?.readsAll
   }
 
   describe(target: Target, command: Document): void {

@@ -1,0 +1,4 @@
+import { routeFor } from '../../../lib/route.js'
+import * as reads from '../reads.js'
+
+export const GET = routeFor(reads)

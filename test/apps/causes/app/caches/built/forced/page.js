@@ -1,0 +1,4 @@
+export { default } from '../../isr-lost/page.js'
+
+export const revalidate = 300
+export const dynamic = 'force-dynamic'

@@ -1,0 +1,3 @@
+export { default } from '../../isr-lost/page.js'
+
+export const revalidate = 0
