@@ -79,6 +79,7 @@ export function createFinder(
       looksForMemos: guarded(part, (record: CheckupRecord) =>
         rule.looksForMemos?.(record, thresholds),
       ),
+      places: guarded(part, (record: CheckupRecord) => rule.places?.(record, thresholds)),
       check: guarded(part, (record: CheckupRecord, sites: Sites) => [
         ...rule.check(record, thresholds, sites),
       ]),
@@ -104,6 +105,8 @@ export function createFinder(
       let memos: Map<CallGroup, Memo | undefined> | undefined
       for (const group of active.looksForMemos(record) ?? [])
         (memos ??= new Map()).set(group, yield* locator.memoOf(group, route ?? ''))
+      for (const part of active.places(record) ?? [])
+        part.location ??= (yield* locator.locate(part.callSite ?? [])).location
       const sites: Sites = {
         waterfalls: suspects && (yield* locator.waterfallsIn(suspects, route ?? '')),
         memoOf: (group) => memos?.get(group),

@@ -2,6 +2,7 @@ import { detectionFields, type DetectionOptions } from './rule-settings.js'
 import { choice, expecting, numberIn, objectOf, orObject, text } from '../validation/checks.js'
 import { SEVERITIES, type Finding } from '../model/finding.js'
 import type { Logger } from '../reporters/pino.js'
+import { connectionFields, type ConnectionOptions } from './connections.js'
 import { telemetryFields, type TelemetryOptions } from './telemetry.js'
 import { timingFields, type TimingOptions } from './timing.js'
 
@@ -12,7 +13,8 @@ export interface JournalOptions {
   maxBytes?: number
 }
 
-export interface CheckupOptions extends DetectionOptions, TimingOptions, TelemetryOptions {
+export interface CheckupOptions
+  extends DetectionOptions, TimingOptions, TelemetryOptions, ConnectionOptions {
   /** How findings are printed. Default: `'pretty'` in dev, `'json'` in production. */
   console?: 'pretty' | 'json' | false
   /** The app's own pino logger, to receive the JSON lines. */
@@ -35,6 +37,7 @@ const checkOptions = objectOf<CheckupOptions>({
   ),
   onFinding: expecting('a function', (value) => typeof value === 'function'),
   ...timingFields,
+  ...connectionFields,
   ...telemetryFields,
 })
 

@@ -14,6 +14,7 @@ import { guarded, notice } from '../platform/notices.js'
 import { createJournalReporter } from '../reporters/journal/write.js'
 import type { Agent } from './agent.js'
 import { startCaching } from './caching.js'
+import { startConnections } from './connections.js'
 import { startFlushing } from './flushing.js'
 import { readOptions } from './options.js'
 import { callbackReporter, chosenJournalDir, printingReporters } from './outputs.js'
@@ -78,6 +79,7 @@ export async function startAgent(given: unknown, called: RegisterCall): Promise<
   watchViews(agent)
   watchDrivers(agent.emit)
   guarded('Counting constructions', startSingletons)(agent)
+  guarded('Following connections', startConnections)(agent, options)
   await startTiming(agent, options, { called, registered })
   await startCaching(agent)
   startFlushing(pipeline)

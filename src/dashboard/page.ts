@@ -8,6 +8,7 @@ import type { Report } from '../summary/report.js'
 import { coldStartsSection } from './cold-starts.js'
 import { cronsSection } from './crons.js'
 import { findingsSection } from './findings.js'
+import { hangingSection } from './hanging.js'
 import { Html, html } from './html.js'
 import { layersSection } from './layers.js'
 import { routesSection } from './routes.js'
@@ -68,8 +69,8 @@ function overview({ findings, routes, layers, singletons, coldStarts, crons }: R
 
 function content({ report, entries, appDir }: Page): Html {
   const { findings, routes, layers, singletons, coldStarts, crons } = report
-  return html`${overview(report)} ${findingsSection(findings, appDir)}
-  ${routes.length > 0 && routesSection(report, entries)}
+  return html`${overview(report)} ${report.hanging.length > 0 && hangingSection(report.hanging)}
+  ${findingsSection(findings, appDir)} ${routes.length > 0 && routesSection(report, entries)}
   ${layers.length > 0 && layersSection(layers)}
   ${singletons.length > 0 && singletonsSection(singletons)}
   ${coldStarts.length > 0 && coldStartsSection(coldStarts)}

@@ -32,9 +32,9 @@ export function createDashboardServer(appDir: string, journalDir: () => string):
     if (headers['if-none-match'] === version) return [304, '']
     const { entries, problems } = journal.read()
     const report = summarise(entries, now)
-    hasRunningJob = report.crons.some(({ runs }) =>
-      runs.some(({ outcome }) => outcome === 'running'),
-    )
+    hasRunningJob =
+      report.hanging.length > 0 ||
+      report.crons.some(({ runs }) => runs.some(({ outcome }) => outcome === 'running'))
     return [200, renderPage({ report, entries, problems, appDir, version })]
   }
 

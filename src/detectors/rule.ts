@@ -1,6 +1,6 @@
 import type { Fields } from '../validation/checks.js'
 import type { Explanation } from '../model/explanation.js'
-import type { CheckupRecord, RecordOf } from '../model/record.js'
+import type { CheckupRecord, Locatable, RecordOf } from '../model/record.js'
 import type { CallGroup } from '../model/call.js'
 import type { FULLER } from '../model/fuller.js'
 import type { Memo } from '../model/memo.js'
@@ -39,6 +39,8 @@ export interface Rule<
   suspects?(record: RecordOf<Type>, thresholds: Thresholds): TimedCall[] | undefined
   /** The groups of which it asks whether they ran in React's `cache()`. */
   looksForMemos?(record: RecordOf<Type>, thresholds: Thresholds): CallGroup[]
+  /** Further parts of the record that are given a `location` before the check. */
+  places?(record: RecordOf<Type>, thresholds: Thresholds): Locatable[]
   check(record: RecordOf<Type>, thresholds: Thresholds, sites: Sites): Iterable<Sighting>
 }
 

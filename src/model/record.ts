@@ -1,6 +1,7 @@
 import type { Location } from './finding.js'
 import type { CallSite } from './call.js'
 import type { LostCacheRecord } from './lost-cache.js'
+import type { ConnectionRecord } from './connections.js'
 import type { RequestRecord } from './request.js'
 import type { SingletonRecord } from './singleton-records.js'
 import type { Steps } from './steps.js'
@@ -10,7 +11,13 @@ import type { ViewRecord } from './view.js'
 
 /** Everything that instrumentation can tell. Apart from call sites, it is plain JSON. */
 export type CheckupRecord =
-  RequestRecord | SingletonRecord | TimingRecord | UnobservedRecord | ViewRecord | LostCacheRecord
+  | RequestRecord
+  | SingletonRecord
+  | TimingRecord
+  | UnobservedRecord
+  | ViewRecord
+  | LostCacheRecord
+  | ConnectionRecord
 
 export type RecordOf<Type extends CheckupRecord['type']> = Extract<CheckupRecord, { type: Type }>
 

@@ -1,4 +1,5 @@
 import type { CallGroup, CallSite, Step } from './call.js'
+import type { Holder, Pause } from './connections.js'
 import { generationOf } from './generations.js'
 
 export type RequestKind = 'page' | 'action' | 'handler' | 'proxy' | 'prerender' | 'call' | 'other'
@@ -37,6 +38,9 @@ export interface RequestRecord {
   /** The option that sets that size, where the driver tells. */
   poolOption?: string
   poolCallSite?: CallSite
+  /** What had the connections during the longest of those waits. */
+  poolHolders?: Holder[]
+  transactionPauses?: Pause[]
   queries: CallGroup[]
   fetches: CallGroup[]
   /** The first executions of `queries`, in order of completion. */

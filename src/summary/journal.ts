@@ -40,6 +40,7 @@ const REQUIRED: Record<
     array: ['queries', 'fetches', 'querySteps', 'fetchSteps'],
   },
   unobserved: { string: ['driver', 'notice'] },
+  hangs: { array: ['hangs'] },
   construction: { string: ['site', 'name'], array: ['perWorker'], object: ['perLayer'] },
   'cold-start': { string: ['route'], number: ['totalMs'], object: ['phases'], array: ['imports'] },
   'cron-start': CRON_RUN,

@@ -4,6 +4,7 @@ import { summariseColdStarts, type ColdStartSummary } from './cold-starts.js'
 import { summariseCrons } from './crons/index.js'
 import type { CronSummary } from './crons/summary.js'
 import { successorsAmong } from './earlier-findings.js'
+import { summariseHanging, type HangingSummary } from './hanging.js'
 import { summariseLayers, type LayerSummary } from './layers.js'
 import { summariseRoutes, type RouteSummary } from './routes.js'
 import { summariseSingletons, withoutEarlierBuilds, type SingletonSummary } from './singletons.js'
@@ -22,6 +23,7 @@ export interface Report {
   singletons: SingletonSummary[]
   coldStarts: ColdStartSummary[]
   crons: CronSummary[]
+  hanging: HangingSummary[]
 }
 
 /** Worst first: by severity, then by the time that its fix would have saved in all, then by its repeats. */
@@ -90,5 +92,6 @@ export function summarise(journal: JournalEntry[], now: number): Report {
     singletons: summariseSingletons(entries),
     coldStarts: summariseColdStarts(entries),
     crons,
+    hanging: summariseHanging(entries, now),
   }
 }

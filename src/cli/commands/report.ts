@@ -15,6 +15,7 @@ import { applyBaseline, BASELINE_FLAGS, BASELINE_USAGE, failOnFor } from '../bas
 import { exitCodeFor, InputError, parseFlags, type ExitCode, type Shell } from '../command.js'
 import { renderPage } from '../../dashboard/page.js'
 import { renderCrons } from '../report/cron-table.js'
+import { renderHanging } from '../report/hanging-table.js'
 import { journalSource } from '../report/journal-source.js'
 import { renderColdStarts, renderLayers, renderRoutes } from '../report/tables.js'
 import { renderSingletons } from '../../reporters/singleton-table.js'
@@ -69,6 +70,7 @@ function render(report: Report, appDir: string, paint: Paint): string {
   const sourceOf = quotableFiles(appDir)
   const blocks = [
     renderRoutes(report, paint),
+    renderHanging(report.hanging, paint),
     renderLayers(report.layers, paint),
     renderSingletons(report.singletons, paint),
     renderColdStarts(report.coldStarts, paint),

@@ -1,6 +1,8 @@
+import { connectionLeak } from './connection-leak.js'
 import { duplicateFetch } from './duplicate-fetch.js'
 import { duplicateQuery } from './duplicate-query.js'
 import { missingIndex } from './missing-index.js'
+import { longTransaction } from './long-transaction.js'
 import { nPlusOneFetch } from './n-plus-one-fetch.js'
 import { nPlusOneQuery } from './n-plus-one-query.js'
 import { poolSaturation } from './pool-saturation.js'
@@ -20,4 +22,6 @@ export const requestRules = [
   unboundedQuery,
   queryBudget,
   poolSaturation,
+  connectionLeak,
+  longTransaction,
 ] as const

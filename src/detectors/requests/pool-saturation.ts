@@ -2,6 +2,7 @@ import { numberIn } from '../../validation/checks.js'
 import { latestGeneration } from '../../model/generations.js'
 import { callsOf, nameOf, type RequestRecord } from '../../model/request.js'
 import { formatDuration } from '../../text/format.js'
+import { describeHolders } from '../../text/holders.js'
 import { defineRule } from '../rule.js'
 
 const LOOP_RULES = ['n-plus-one-query', 'duplicate-query']
@@ -14,6 +15,12 @@ function fillsPoolItself(request: RequestRecord): boolean {
       ([, at]) => steps.filter(([, start, ms]) => start <= at && at < start + ms).length > poolSize,
     ),
   )
+}
+
+const DEFAULTS = { thresholdMs: 250, share: 0.5 }
+
+function waitedLong({ poolWaitMs, totalMs }: RequestRecord, limits: typeof DEFAULTS): boolean {
+  return poolWaitMs >= limits.thresholdMs && poolWaitMs >= totalMs * limits.share
 }
 
 export const poolSaturation = defineRule({
@@ -31,19 +38,26 @@ client.release()`,
 await pool.query(markPaid, [id])`,
   silentOn:
     "Opening a new connection, waits during which the process was busy anyway, and a pool that the request's own N+1 fills, which has its own finding.",
-  defaults: { thresholdMs: 250, share: 0.5 },
+  defaults: DEFAULTS,
   options: { thresholdMs: numberIn(1), share: numberIn(0, 1) },
 
-  *check(request, { thresholdMs, share }) {
+  places: (request, limits) => (waitedLong(request, limits) && request.poolHolders) || [],
+
+  *check(request, limits) {
     const { poolWaitMs, poolSize, poolOption, totalMs } = request
-    if (poolWaitMs < thresholdMs || poolWaitMs < totalMs * share) return
+    if (!waitedLong(request, limits)) return
+    const holders = describeHolders(request.poolHolders ?? [])
+    const advice = holders
+      ? `shorten what holds the connections, which saves up to ${formatDuration(poolWaitMs)}`
+      : 'find what holds the connections: a slow query, a query per row, or a transaction left open across other work'
     yield {
       message: `${nameOf(request)} waited ${formatDuration(poolWaitMs)} of its ${formatDuration(totalMs)} for a connection${poolSize ? ` (pool of ${poolSize})` : ''}`,
       callSite: request.poolCallSite,
       saving: { ms: poolWaitMs },
       symptom: fillsPoolItself(request) ? { ms: poolWaitMs, causes: LOOP_RULES } : undefined,
       generation: latestGeneration(request.queries),
-      fix: `find what holds the connections: a slow query, a query per row, or a transaction left open across other work. Raise ${poolOption ? `\`${poolOption}\`` : 'the pool size'} only if the database has room.`,
+      details: holders ? [`Its connections were held by ${holders}.`] : undefined,
+      fix: `${advice}. Raise ${poolOption ? `\`${poolOption}\`` : 'the pool size'} only if the database has room.`,
     }
   },
 })

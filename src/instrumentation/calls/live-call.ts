@@ -1,4 +1,4 @@
-import { HTTP, LARGE_READ_ROWS, type Target } from '../../model/call.js'
+import { HTTP, LARGE_READ_ROWS, type CallSite, type Target } from '../../model/call.js'
 import type { Sample, StackKind } from '../../model/evidence.js'
 import type { Statement } from '../../model/statement.js'
 import { moment, type Moment } from '../../platform/clock.js'
@@ -140,6 +140,17 @@ export class LiveCall {
   /** The database could not have begun it before `when`: it waited for a connection until then. */
   notBefore(when: Moment | undefined): void {
     if (when && when.at > this.sent.at) this.sent = when
+  }
+
+  get sentAt(): number {
+    return this.sent.at
+  }
+
+  /** Where it came from and went. The call site may be filled later. */
+  origin(): { target?: Target; route: string; statement?: string; callSite?: CallSite } {
+    const { target, execution, group, scope } = this
+    const { route } = scope.request.identity()
+    return { target, route, statement: execution?.statement.shape.text, callSite: group?.callSite }
   }
 
   /** Counts the time until it was sent as spent waiting for a full pool. */

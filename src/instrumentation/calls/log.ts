@@ -1,5 +1,8 @@
 import { HTTP, type CallSite, type Step, type Target } from '../../model/call.js'
+import type { Shape } from '../../model/statement.js'
 import type { Moment } from '../../platform/clock.js'
+import type { Transactions } from '../connections/transactions.js'
+import { PoolWaits } from '../connections/waits.js'
 import { Coverage } from './coverage.js'
 import { LiveGroup, type Execution } from './group.js'
 import type { Progress } from './resends.js'
@@ -19,6 +22,14 @@ class Tally {
   steps: Step[] = []
   groups: LiveGroup[] = []
   readonly waited = new Coverage()
+  ends = 0
+  /** For each group, its executions that have not ended. */
+  readonly unended: number[] = []
+
+  /** The first shape that has an execution under way. */
+  underWay(): Shape | undefined {
+    return this.groups.find(({ index }) => this.unended[index]! > 0)?.first.statement.shape
+  }
 }
 
 /** One request's calls, grouped by shape, in bounded memory. */
@@ -32,6 +43,8 @@ export class CallLog {
   poolSize: number | undefined
   poolOption: string | undefined
   poolCallSite: CallSite | undefined
+  waits: PoolWaits | undefined
+  transactions: Transactions | undefined
   private readonly byKey = new Map<string, LiveGroup>()
 
   constructor(private readonly origin: number) {}
@@ -47,22 +60,37 @@ export class CallLog {
     else if (!group) {
       this.byKey.set(key, (group = new LiveGroup(tally.groups.length, execution)))
       tally.groups.push(group)
+      tally.unended[group.index] = 0
     }
 
     const isNew = group?.add(execution, tally.writes) ?? true
     if (!isNew) tally.replayed++
     else if (ignored) tally.ignored++
+    if (isNew && group) tally.unended[group.index]!++
     tally.writes.add(statement)
     return isNew ? group : undefined
   }
 
   ended(target: Target | undefined, group: LiveGroup | undefined, from: number, to: number): void {
-    const { waited, steps } = this.tallyOf(target)
+    const tally = this.tallyOf(target)
+    const { waited, steps } = tally
+    tally.ends++
     waited.add(from, to)
     if (!group) return
+    tally.unended[group.index]!--
     group.waited.add(from, to)
     group.firstEndMs = Math.min(group.firstEndMs, to - this.origin)
     if (steps.length < MAX_STEPS) steps.push([group.index, from - this.origin, to - from])
+  }
+
+  /** Made when it is first needed: most requests never wait. */
+  poolWaits(): PoolWaits {
+    return (this.waits ??= new PoolWaits())
+  }
+
+  /** Grows whenever a call begins or ends. */
+  moves(): number {
+    return this.queries.count + this.queries.ends + this.fetches.count + this.fetches.ends
   }
 
   progress({ at, idle }: Moment): Progress {
@@ -73,6 +101,7 @@ export class CallLog {
 
   clear(): void {
     this.byKey.clear()
+    this.transactions = undefined
     for (const tally of [this.queries, this.fetches]) [tally.groups, tally.steps] = [[], []]
   }
 

@@ -94,6 +94,7 @@ export function watchCrons(settings: CronSettings): void {
     }
     active.set(request, live)
     request.isCronRun = true
+    request.budgetEndsAt = startedAt + (run.budgetMs ?? Infinity)
     if (run.budgetMs) {
       const dueMs = Math.min(MAX_TIMER_MS, startedAt + run.budgetMs * warningShare - now() + 2)
       live.timer = setTimeout(

@@ -5,6 +5,7 @@ import { watchReturnedQueries } from '../operations/kept-frames.js'
 import { watchTrpc } from '../operations/trpc.js'
 import { watchFetch } from './http/fetch.js'
 import { watchNodeHttp } from './http/node-http.js'
+import { watchKnex } from './knex.js'
 import { watchMongodb } from './mongodb/index.js'
 import { watchMysql2 } from './mysql2.js'
 import { watchIoredis } from './ioredis.js'
@@ -26,6 +27,7 @@ const DRIVERS = {
   Prisma: watchPrisma,
   Payload: watchPayload,
   mysql2: watchMysql2,
+  knex: watchKnex,
   SQLite: watchSqlite,
   MongoDB: watchMongodb,
   ioredis: watchIoredis,

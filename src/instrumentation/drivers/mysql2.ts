@@ -9,6 +9,8 @@ import { inLibraryCall } from '../calls/library-call.js'
 import type { Fields } from '../calls/results.js'
 import { trackPool } from '../calls/pools.js'
 import { LiveCall, recordPoolWait } from '../calls/live-call.js'
+import { askFor, giveBack, holds, take, type Lender } from '../connections/holds.js'
+import { answered, endTransaction, sending } from '../connections/statements.js'
 import { liveScope, scopes, type Scope } from '../requests/scope.js'
 import { checkVersion } from './versions.js'
 
@@ -21,6 +23,9 @@ type Senders = Record<(typeof SENDERS)[number], (...args: unknown[]) => unknown>
 
 interface Connection extends Senders {
   config: { host?: string; port?: number; socketPath?: string; database?: string }
+  _command?: unknown
+  _closing?: boolean
+  prepare(...args: unknown[]): unknown
 }
 
 interface Pool extends Senders {
@@ -30,6 +35,8 @@ interface Pool extends Senders {
   _freeConnections: { length: number }
   _connectionQueue: { length: number }
   getConnection(this: Pool, callback: Callback): unknown
+  releaseConnection(this: Pool, connection: Connection): unknown
+  _removeConnection(this: Pool, connection: Connection): unknown
 }
 
 /** Options, or the command that a pool has made of them. */
@@ -39,15 +46,41 @@ interface Command {
   onResult?: Callback
 }
 
+/** MySQL commits before each of these. */
+const COMMITTING = new Set(['CREATE', 'ALTER', 'DROP', 'TRUNCATE', 'RENAME'])
+
+const lenders = new WeakMap<Pool, Lender>()
+/** The pool is getting a connection for a statement of its own, and will release it. */
+let isQuerying = false
+
+export function isBusy(connection: object): boolean {
+  const { _command, _closing } = connection as Connection
+  return Boolean(_command) || _closing === true
+}
+
+function lenderOf(pool: Pool): Lender {
+  const size = pool.config.connectionLimit || undefined
+  if (!lenders.has(pool)) lenders.set(pool, { driver: 'mysql2', size, isBusy, past: [] })
+  return lenders.get(pool)!
+}
+
+/** A statement that belongs to no request still shows that its connection is in use. */
+const sendingUnfollowed = guarded(PART, (connection: Connection, first: unknown) => {
+  if (!holds.has(connection)) return
+  const sql = typeof first === 'string' ? first : (first as Command | null)?.sql
+  sending(connection, parseStatement(typeof sql === 'string' ? sql : '', 'mysql').shape)
+})
+
 const begin = guarded(PART, (scope: Scope, connection: Connection, args: unknown[]) => {
   const [first, second] = args
   const command: Command = typeof first === 'string' ? { sql: first } : (first ?? {})
   if (typeof command.sql !== 'string') return
   const { host, port, socketPath, database } = connection.config
+  const statement = parseStatement(command.sql, 'mysql')
   const query = new LiveCall(scope)
   query.describe(
     { driver: 'mysql2', system: 'mysql', id: `${socketPath ?? host}:${port}/${database}` },
-    parseStatement(command.sql, 'mysql'),
+    statement,
     second === undefined || typeof second === 'function' ? command.values : second,
   )
   query.noteCaller()
@@ -58,6 +91,7 @@ const begin = guarded(PART, (scope: Scope, connection: Connection, args: unknown
       : (result as { affectedRows?: number } | undefined)?.affectedRows
     query.returned(result, fields as Fields | undefined)
     query.endOn(connection, rows ?? 0, Boolean(error))
+    answered(connection, Boolean(error))
     if (scope.libraryCall) query.noteCaller()
   })
   const followed = (callback: Callback): Callback =>
@@ -71,6 +105,8 @@ const begin = guarded(PART, (scope: Scope, connection: Connection, args: unknown
   else if (command.onResult) command.onResult = followed(command.onResult)
   // The app reads a stream at its own pace, so it is counted but not timed.
   else query.end(0, false)
+  sending(connection, statement.shape, scope, index > 0 || Boolean(command.onResult))
+  if (COMMITTING.has(statement.shape.operation)) endTransaction(connection)
   return query
 })
 
@@ -81,6 +117,7 @@ function patchConnection(prototype: Connection): void {
       return function (this: Connection, ...args) {
         const scope = liveScope()
         const query = scope && begin(scope, this, args)
+        if (!query) sendingUnfollowed(this, args[0])
         try {
           return send.apply(this, args)
         } catch (error) {
@@ -90,6 +127,13 @@ function patchConnection(prototype: Connection): void {
       }
     })
   }
+  // A prepared statement runs past these hooks, and its time would pass for a pause.
+  wrapMethod(prototype, 'prepare', (prepare) => {
+    return function (this: Connection, ...args) {
+      endTransaction(this)
+      return prepare.apply(this, args)
+    }
+  })
 }
 
 function readPool({
@@ -117,8 +161,22 @@ function patchPool(prototype: Pool): void {
         const scope = liveScope()
         const earlier = scope && !scope.libraryCall ? scope.request.calls.queries.count : 0
         // Whether it repeats shows only once it has a connection, when the caller is gone.
-        if (earlier === 0 || earlier > MAX_EAGER_STACKS) return send.apply(this, args)
-        return scopes.run({ ...scope!, caller: captureStack() }, () => send.apply(this, args))
+        const wantsStack = earlier > 0 && earlier <= MAX_EAGER_STACKS
+        isQuerying = true
+        try {
+          if (!wantsStack) return send.apply(this, args)
+          return scopes.run({ ...scope!, caller: captureStack() }, () => send.apply(this, args))
+        } finally {
+          isQuerying = false
+        }
+      }
+    })
+  }
+  for (const name of ['releaseConnection', '_removeConnection'] as const) {
+    wrapMethod(prototype, name, (release) => {
+      return function (this: Pool, connection) {
+        if (holds.size > 0) giveBack(connection)
+        return release.call(this, connection)
       }
     })
   }
@@ -129,9 +187,16 @@ function patchPool(prototype: Pool): void {
       if (!scope || typeof callback !== 'function') return connect.call(this, callback)
       const { max = 0, used = 0, idle } = readPool(this) ?? {}
       const [startedAt, idleSince] = [now(), idleNow()]
+      const isFull = max > 0 && used >= max
+      const hold = isQuerying ? undefined : askFor(scope, lenderOf(this))
+      const lender = isFull ? lenderOf(this) : undefined
+      const waits = lender && scope.request.calls.poolWaits()
+      const from = waits?.begin(lender) ?? 0
       // A waiting callback runs in the scope of whichever request releases a connection.
       return connect.call(this, function (...outcome) {
-        if (max > 0 && used >= max) recordPoolWait(scope, idleSince, idleNow(), max)
+        waits?.end(lender, from)
+        if (hold && !outcome[0]) take(outcome[1] as Connection, hold)
+        if (isFull) recordPoolWait(scope, idleSince, idleNow(), max)
         else if (idle === 0) for (const hook of observers.connected) hook(startedAt, now())
         return scopes.run(scope, () => callback.apply(this, outcome))
       })

@@ -1,4 +1,5 @@
 import type { Target } from '../../model/call.js'
+import { LONG_HOLD_MS } from '../../model/connections.js'
 import type { PoolUse } from '../../model/pool-use.js'
 import { idleNow, moment, now } from '../../platform/clock.js'
 import { guarded } from '../../platform/notices.js'
@@ -10,7 +11,10 @@ import { observers } from '../requests/observers.js'
 import type { Fields } from '../calls/results.js'
 import { trackPool } from '../calls/pools.js'
 import { LiveCall, LONG_POOL_WAIT_MS, recordPoolWait } from '../calls/live-call.js'
+import { askFor, remember } from '../connections/holds.js'
+import { answered, sending } from '../connections/statements.js'
 import { liveScope, scopes, type Scope } from '../requests/scope.js'
+import { lend, lenderOf, lenders, sendingUnfollowed } from './pg-holds.js'
 import { checkVersion, type KnownDriver } from './versions.js'
 
 const PART = 'The pg driver hook'
@@ -79,31 +83,47 @@ function rowsOf(result: unknown): number {
   return (result as { rowCount?: number | null } | undefined)?.rowCount ?? 0
 }
 
-const begin = guarded(PART, (scope: Scope, copy: Copy, target: Address, args: unknown[]) => {
-  const [first, second] = args
-  const config: Config = typeof first === 'string' ? { text: first } : (first ?? {})
-  const { text, values, name } = config.cursor ?? config
-  // A named statement may be run by its name alone, once it has been prepared.
-  const sql = typeof text === 'string' ? text : name && `EXECUTE "${name.replaceAll('"', '')}"($1)`
-  if (!sql) return undefined
+const begin = guarded(
+  PART,
+  (scope: Scope, copy: Copy, target: Address, args: unknown[], isClient?: boolean) => {
+    const [first, second] = args
+    const config: Config = typeof first === 'string' ? { text: first } : (first ?? {})
+    const { text, values, name } = config.cursor ?? config
+    // A named statement may be run by its name alone, once it has been prepared.
+    const sql =
+      typeof text === 'string' ? text : name && `EXECUTE "${name.replaceAll('"', '')}"($1)`
+    if (!sql) return undefined
 
-  const parameters = Array.isArray(second) ? second : values
-  const statement = parseStatement(sql, 'postgres')
-  const query = new LiveCall(scope)
-  query.describe(databaseOf(copy, target), statement, text ? parameters : [parameters])
-  query.noteCaller()
-  return query
-})
+    const parameters = Array.isArray(second) ? second : values
+    const statement = parseStatement(sql, 'postgres')
+    const query = new LiveCall(scope)
+    query.describe(databaseOf(copy, target), statement, text ? parameters : [parameters])
+    query.noteCaller()
+    if (isClient) sending(target, statement.shape, scope, !config.submit)
+    return query
+  },
+)
 
 const end = guarded(
   PART,
   (query: LiveCall, client: Client | undefined, result: unknown, failed: boolean) => {
     const { rows, fields } = (result ?? {}) as { rows?: unknown; fields?: Fields }
     query.returned(rows, fields)
-    if (client) query.endOn(client, rowsOf(result), failed)
-    else query.end(rowsOf(result), failed)
+    if (client) {
+      query.endOn(client, rowsOf(result), failed)
+      return answered(client, failed)
+    }
+    const { at } = query.end(rowsOf(result), failed)
+    if (at - query.sentAt >= LONG_HOLD_MS) rememberSlow(query, at)
   },
 )
+
+/** `Pool.query` has no checkout to show what it held, so a slow one is remembered by its statement. */
+function rememberSlow(query: LiveCall, to: number): void {
+  const { target, ...origin } = query.origin()
+  const lender = target && lenders.get(target)
+  if (lender) remember(lender, { ...origin, from: query.sentAt, to })
+}
 
 /** Runs `send` with pg's own arguments, and ends `query` however the result is delivered. */
 function follow(
@@ -159,12 +179,15 @@ export function patchClient(found: object, copy: Copy, file?: string): void {
   checkVersion(copy.driver, prototype, ['query'], file)
   wrapMethod(prototype, 'query', (send) => {
     return function (this: Client, ...args) {
-      const scope = handingOver ? undefined : liveScope()
-      handingOver = false
-      const query = scope && begin(scope, copy, this, args)
-      return query
-        ? follow(query, this, args, () => send.apply(this, args))
-        : send.apply(this, args)
+      if (handingOver) {
+        handingOver = false
+        return send.apply(this, args)
+      }
+      const scope = liveScope()
+      const query = scope && begin(scope, copy, this, args, true)
+      if (query) return follow(query, this, args, () => send.apply(this, args))
+      sendingUnfollowed(this, args[0])
+      return send.apply(this, args)
     }
   })
 
@@ -215,8 +238,14 @@ export function patchPool(found: object, copy: Copy): void {
       if (max === 1) query?.queuesIn(this)
       const isFull = this.totalCount >= max && this.waitingCount >= this.idleCount
       const waitingSince = isFull && scope ? idleNow() : undefined
+      const lender =
+        scope && (isFull || !query) ? lenderOf(databaseOf(copy, this.options), max) : undefined
+      const hold = lender && !query ? askFor(scope, lender) : undefined
+      const waits = isFull ? scope?.request.calls.poolWaits() : undefined
+      const from = waits?.begin(lender) ?? 0
       const acquired = (): void => {
         if (waitingSince === undefined || !scope) return
+        waits?.end(lender, from)
         if (query) return query.waitedForPool(max)
         const idle = idleNow()
         recordPoolWait(scope, waitingSince, idle, max)
@@ -224,13 +253,15 @@ export function patchPool(found: object, copy: Copy): void {
         scope.request.calls.poolCallSite ??= [captureStack()]
       }
       if (typeof callback !== 'function') {
-        const pending = connect.call(this) as Promise<unknown>
+        let pending = connect.call(this) as Promise<unknown>
+        if (hold) pending = pending.then((client) => (lend(client, hold), client))
         return waitingSince === undefined ? pending : after(pending, acquired)
       }
       // A waiting callback runs in the scope of whichever request releases a connection.
       return connect.call(this, function (...outcome) {
         query?.notBefore(moment())
         acquired()
+        if (hold && !outcome[0]) outcome[2] = lend(outcome[1], hold) ?? outcome[2]
         handingOver = query !== undefined && !outcome[0]
         try {
           return scopes.run(scope, () => callback.apply(this, outcome))

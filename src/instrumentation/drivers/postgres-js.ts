@@ -1,4 +1,5 @@
 import type { Target } from '../../model/call.js'
+import type { Statement } from '../../model/statement.js'
 import { moment, type Moment } from '../../platform/clock.js'
 import { guarded } from '../../platform/notices.js'
 import { parseStatement } from '../../sql/statement.js'
@@ -7,8 +8,11 @@ import { wrapMethod } from '../patching/modules.js'
 import { observers } from '../requests/observers.js'
 import { LiveCall, traced } from '../calls/live-call.js'
 import type { Fields } from '../calls/results.js'
+import { holds, type Lender } from '../connections/holds.js'
+import { answered, sending } from '../connections/statements.js'
 import type { LiveRequest } from '../requests/live-request.js'
-import { liveScope } from '../requests/scope.js'
+import { liveScope, type Scope } from '../requests/scope.js'
+import { lenders, sendingUnfollowed, watchReservations } from './postgres-js-holds.js'
 import { checkVersion } from './versions.js'
 
 const PART = 'The postgres.js driver hook'
@@ -25,6 +29,7 @@ interface Options {
 /** The fields of postgres.js's `Query`, in versions 3 and 4, that are read here. */
 interface Query extends Promise<unknown> {
   executed: boolean
+  active?: boolean
   strings: string[]
   args: unknown[]
   cursorRows?: number
@@ -57,11 +62,49 @@ function databaseOf(client: object, options?: Options): Target {
   return database
 }
 
+/** The text is built at the last moment; a query that failed before that has only its template. */
+function statementOf({ built, string, strings }: Query): Statement {
+  return parseStatement(built?.text ?? string ?? strings.join('?'), 'postgres')
+}
+
+/** Whether it can matter to a hold. Most cannot, and are not parsed before their end. */
+function mayBeHeld(source: Query, connection: object): boolean {
+  return holds.has(connection) || /^\s*(begin|start)\b/i.test(source.strings[0] ?? '')
+}
+
+/** Calls `tell` when the query is written to a connection, with that connection's backend. */
+function whenSent(source: Query, tell: (backend: object) => void): void {
+  let connection = source.state
+  Object.defineProperty(source, 'state', {
+    get: () => connection,
+    set(backend: object) {
+      connection = backend
+      tell(backend)
+    },
+  })
+}
+
+/** Returns what the query's hold is known by, if it has one. */
+const noteSent = guarded(PART, (source: Query, backend: object, scope: Scope, lender?: Lender) => {
+  const connection = holds.has(source.handler) ? source.handler : backend
+  if (!mayBeHeld(source, connection)) return undefined
+  sending(connection, statementOf(source).shape, scope, true, lender)
+  return connection
+})
+
+function followUntimed(source: Query): void {
+  if (holds.has(source.handler)) sendingUnfollowed(source.handler, source)
+  else if (holds.size > 0)
+    whenSent(
+      source,
+      guarded(PART, (backend) => sendingUnfollowed(backend, source)),
+    )
+}
+
 function describe(query: LiveCall, source: Query, database: Target): void {
-  // The text is built at the last moment; a query that failed before that has only its template.
   const text = source.built?.text ?? source.string
   const values = source.built?.values ?? (text === undefined ? source.args : source.parameters)
-  query.describe(database, parseStatement(text ?? source.strings.join('?'), 'postgres'), values)
+  query.describe(database, statementOf(source), values)
 }
 
 const begin = guarded(PART, (source: Query) => {
@@ -69,7 +112,7 @@ const begin = guarded(PART, (source: Query) => {
   const { options } = source.handler
   // The driver's own start-up queries belong to no client.
   const client = options ?? source.canceller
-  if (!scope || !client) return
+  if (!scope || !client) return followUntimed(source)
 
   const database = databaseOf(client, options)
   const query = new LiveCall(scope)
@@ -77,26 +120,36 @@ const begin = guarded(PART, (source: Query) => {
     // The app reads these at its own pace, so they are counted but not timed.
     describe(query, source, database)
     query.end(0, false)
-    return
+    return followUntimed(source)
   }
   live.set(source, query)
 
   const startedAt = moment()
+  const lender = lenders.get(client)
+  const waits = scope.request.calls.poolWaits()
+  let waitingSince: number | undefined = waits.begin(lender)
   let connection = source.state
-  Object.defineProperty(source, 'state', {
-    get: () => connection,
-    set(backend: object) {
-      const sent = moment()
-      connection = backend
-      query.notBefore(sent)
-      if (!connections.has(backend))
-        for (const hook of observers.connected) hook(startedAt.at, sent.at)
-    },
+  /** What its hold is known by, if it has one. */
+  let held: object | undefined
+  whenSent(source, (backend) => {
+    const sent = moment()
+    connection = backend
+    query.notBefore(sent)
+    if (!connections.has(backend))
+      for (const hook of observers.connected) hook(startedAt.at, sent.at)
+    // It is written again if its prepared statement has gone stale.
+    if (waitingSince === undefined) return
+    waits.end(lender, waitingSince)
+    waitingSince = undefined
+    held = noteSent(source, backend, scope, lender)
   })
 
   const end = guarded(PART, (rows: number, failed: boolean) => {
     source.resolve = resolve
     source.reject = reject
+    if (waitingSince !== undefined) waits.end(lender, waitingSince)
+    waitingSince = undefined
+    if (held) answered(held, failed)
     describe(query, source, database)
     if (options?.max === 1) query.queuesIn(database)
     // Queries are pipelined: this one began when the one before it on its connection ended.
@@ -153,4 +206,5 @@ export function watchPostgresJs(): void {
       patchQueryClass(prototype)
     }
   })
+  watchReservations()
 }

@@ -44,6 +44,8 @@ export class LiveRequest {
   firstByteAt: Moment | undefined
   closedAt: number | undefined
   isCronRun = false
+  /** Of a cron run: until this reading of `now`, it may take its time. */
+  budgetEndsAt = 0
   finished = false
   span: { traceId: string; spanId: string } | undefined
   tag: string | undefined
@@ -157,23 +159,24 @@ export class LiveRequest {
 
   /** The request as it stands. */
   snapshot(): RequestRecord {
-    const { incoming, response, calls, startedAt } = this
+    const { response, calls, startedAt } = this
     const { queries, fetches } = calls
     const summarise = (group: LiveGroup): CallGroup =>
       Object.assign(group.summary(startedAt), { [EVIDENCE]: this.evidence?.groups.get(group) })
     const totalMs = now() - this.startedAt
-    const contentType = response?.getHeader('content-type')
+    const { route, method, kind } = this.identity()
+    const pauses = calls.transactions?.pauses
     return {
       type: 'request',
-      route: this.route?.pattern ?? (this.proxied ? '(proxy)' : '(no route)'),
-      method: incoming?.method ?? 'GET',
-      kind: this.kind(),
+      route,
+      method,
+      kind,
       prefetch: this.isPrefetch || undefined,
       status: response?.headersSent ? response.statusCode : undefined,
       startedAt: epochOf(this.startedAt),
       durationMs: this.closedAt === undefined ? totalMs : this.closedAt - this.startedAt,
       totalMs,
-      eventStream: typeof contentType === 'string' && contentType.startsWith('text/event-stream'),
+      eventStream: this.isEventStream(),
       queryCount: queries.count,
       replayedCount: queries.replayed,
       ignoredCount: queries.ignored,
@@ -185,6 +188,8 @@ export class LiveRequest {
       poolSize: calls.poolSize,
       poolOption: calls.poolOption,
       poolCallSite: calls.poolCallSite,
+      poolHolders: calls.waits?.holders(),
+      transactionPauses: pauses?.length ? pauses : undefined,
       queries: queries.groups.map(summarise),
       fetches: fetches.groups.map(summarise),
       querySteps: queries.steps,
@@ -194,6 +199,19 @@ export class LiveRequest {
       spanId: this.span?.spanId,
       tag: this.tag,
     }
+  }
+
+  identity(): Pick<RequestRecord, 'route' | 'method' | 'kind'> {
+    return {
+      route: this.route?.pattern ?? (this.proxied ? '(proxy)' : '(no route)'),
+      method: this.incoming?.method ?? 'GET',
+      kind: this.kind(),
+    }
+  }
+
+  isEventStream(): boolean {
+    const contentType = this.response?.getHeader('content-type')
+    return typeof contentType === 'string' && contentType.startsWith('text/event-stream')
   }
 
   private kind(): RequestKind {

@@ -3,7 +3,9 @@ import { HTTP, type Target } from '../../../model/call.js'
 import { Hash } from '../../../text/hash.js'
 import { readBody } from '../../../urls/body.js'
 import { shapeOfUrl, statementOf, type UrlShape } from '../../../urls/shape.js'
+import { httpCallBegan } from '../../connections/transactions.js'
 import type { Scope } from '../../requests/scope.js'
+import { entryOf } from './entries.js'
 import { follow, type Answer, type Carried, type End, type Outgoing } from './exchange.js'
 import { isTelemetry } from './telemetry.js'
 
@@ -48,5 +50,11 @@ export function beginPlain(
   request: Outgoing,
   shape = shapeOfUrl(request.url),
 ): End | undefined {
-  return isTelemetry(request) ? undefined : follow(scope, request, [carriedBy(request, shape)])
+  if (isTelemetry(request)) return undefined
+  const carried = carriedBy(request, shape)
+  const end = follow(scope, request, [carried])
+  const { transactions } = scope.request.calls
+  const endPause =
+    transactions && httpCallBegan(scope, carried.statement.shape.text, request.caller)
+  return endPause ? (answer) => (end(answer), endPause(entryOf(scope))) : end
 }

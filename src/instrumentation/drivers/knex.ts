@@ -1,0 +1,54 @@
+import { whenConstructed } from '../patching/emitters.js'
+import { wrapMethod } from '../patching/modules.js'
+import { askFor, giveBack, take, type Lender } from '../connections/holds.js'
+import { liveScope } from '../requests/scope.js'
+import { isBusy as isMysqlBusy } from './mysql2.js'
+import { isBusy as isPgBusy } from './pg-holds.js'
+
+const PART = 'The knex hook'
+/** Of other drivers, a connection in use could not be told from an idle one. */
+const BUSY_TESTS: Record<string, Lender['isBusy'] | undefined> = {
+  pg: isPgBusy,
+  mysql2: isMysqlBusy,
+}
+
+interface Transaction {
+  outerTx?: unknown
+  client?: { driverName: string; pool?: { max: number } }
+  acquireConnection(
+    this: Transaction,
+    config: { connection?: unknown } | undefined,
+    use: (connection: object) => unknown,
+  ): unknown
+}
+
+const lenders = new WeakMap<object, Lender>()
+
+function lenderOf({ client, outerTx }: Transaction): Lender | undefined {
+  const isBusy = client && BUSY_TESTS[client.driverName]
+  if (outerTx || !isBusy || !client.pool) return undefined
+  const { pool } = client
+  if (!lenders.has(pool)) lenders.set(pool, { driver: 'knex', size: pool.max, isBusy, past: [] })
+  return lenders.get(pool)
+}
+
+/** knex has a pool of its own, and sends BEGIN where no stack leads to the app. */
+export function watchKnex(): void {
+  whenConstructed(PART, ['acquireConnection', 'savepoint', 'isCompleted'], (found) => {
+    wrapMethod(found as unknown as Transaction, 'acquireConnection', (acquire) => {
+      return function (this: Transaction, config, use) {
+        const lender = config?.connection ? undefined : lenderOf(this)
+        const hold = lender && askFor(liveScope(), lender)
+        if (!hold) return acquire.call(this, config, use)
+        return acquire.call(this, config, async (connection) => {
+          take(connection, hold)
+          try {
+            return await use(connection)
+          } finally {
+            giveBack(connection)
+          }
+        })
+      }
+    })
+  })
+}
