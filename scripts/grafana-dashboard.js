@@ -57,6 +57,9 @@ const ROWS = {
     bars('Findings by rule and route', 'short', {
       '{{checkup_rule}} {{http_route}}': `topk(15, ${total('checkup_findings_total', 'checkup_rule, http_route')} > 0)`,
     }),
+    bars('Time that fixes would save', 's', {
+      '{{checkup_rule}} {{http_route}}': `topk(15, ${total('checkup_saving_seconds_total', 'checkup_rule, http_route')} > 0)`,
+    }),
     bars('Queries per request', 'short', {
       '{{http_route}}': `topk(15, ${mean('checkup_request_queries', 'http_route')} > 0)`,
     }),

@@ -15,7 +15,7 @@ export function pagingAdvice(call: CallGroup, read: LargeRead, packages: string[
   const library = [...packages, read.orm ?? ''].findLast((name) => BY_LIBRARY.has(name))
   if (library) return BY_LIBRARY.get(library)!
   const isPrisma =
-    read.orm === 'prisma' ? !read.method?.endsWith('Raw') : /\.findMany$/.test(summary)
+    read.orm === 'prisma' ? !read.method?.endsWith('Raw') : summary.endsWith('.findMany')
   if (isPrisma) return 'add `orderBy` and `take`, and go on with `cursor`'
   if (driver === 'postgrest') return 'add `.order()` and `.range(from, to)`'
   if (system !== 'mongodb')

@@ -4,7 +4,6 @@ import type { Locator } from '../instrumentation/call-sites/locator.js'
 import type { CallGroup } from '../model/call.js'
 import type { Finding } from '../model/finding.js'
 import { FULLER } from '../model/fuller.js'
-import type { Memo } from '../model/memo.js'
 import type { CheckupRecord, Locatable } from '../model/record.js'
 import { REQUEST, type OfRequest } from '../model/request.js'
 import type { Sighting } from '../model/sighting.js'
@@ -13,6 +12,7 @@ import type { Steps } from '../model/steps.js'
 import { guarded } from '../platform/notices.js'
 import { idOf } from '../text/finding-id.js'
 import type { IgnoreTest } from './ignoring.js'
+import { lookUp, needsOf } from './needs.js'
 import { activeRules, type ActiveRule, type RuleOptions } from './rule-settings.js'
 import { isExplained } from './symptoms.js'
 
@@ -74,12 +74,7 @@ export function createFinder(
     const part = `The rule ${rule.id}`
     return {
       ...active,
-      locates: guarded(part, (record: CheckupRecord) => rule.locates?.(record, thresholds)),
-      suspects: guarded(part, (record: CheckupRecord) => rule.suspects?.(record, thresholds)),
-      looksForMemos: guarded(part, (record: CheckupRecord) =>
-        rule.looksForMemos?.(record, thresholds),
-      ),
-      places: guarded(part, (record: CheckupRecord) => rule.places?.(record, thresholds)),
+      needsOf: needsOf(active, part),
       check: guarded(part, (record: CheckupRecord, sites: Sites) => [
         ...rule.check(record, thresholds, sites),
       ]),
@@ -98,18 +93,9 @@ export function createFinder(
     const findings: Finding[] = []
     for (const active of rules) {
       if (active.rule.on !== record.type) continue
-      for (const group of active.locates(record) ?? []) {
-        if (!located.has(group)) located.set(group, yield* locator.sitesOf(group, route ?? ''))
-      }
-      const suspects = active.suspects(record)
-      let memos: Map<CallGroup, Memo | undefined> | undefined
-      for (const group of active.looksForMemos(record) ?? [])
-        (memos ??= new Map()).set(group, yield* locator.memoOf(group, route ?? ''))
-      for (const part of active.places(record) ?? [])
-        part.location ??= (yield* locator.locate(part.callSite ?? [])).location
+      const needs = active.needsOf(record)
       const sites: Sites = {
-        waterfalls: suspects && (yield* locator.waterfallsIn(suspects, route ?? '')),
-        memoOf: (group) => memos?.get(group),
+        ...(needs && (yield* lookUp(needs, route ?? '', located, locator))),
         of: (group) => located.get(group) ?? [],
         isIgnored: (sighting) => isIgnored({ rule: active.rule.id, route, ...sighting }),
       }

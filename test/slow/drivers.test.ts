@@ -1,7 +1,11 @@
 import { execSync } from 'node:child_process'
+import { once } from 'node:events'
 import { existsSync } from 'node:fs'
+import { createServer } from 'node:http'
+import type { AddressInfo } from 'node:net'
 import { join } from 'node:path'
 import { afterAll, beforeAll, expect, test } from 'vitest'
+import { until } from '../../scripts/processes.js'
 import { checkout, prepareSandbox } from '../../scripts/sandbox.js'
 import { createApp, runNode, type App, type Server } from '../harness/app.js'
 import { startDatabase, type Database } from '../harness/database.js'
@@ -48,15 +52,23 @@ beforeAll(async () => {
     kept(await startRedis()),
     kept(await startNeon(postgres.url)),
   ]
+  const payments = createServer((_request, response) => setTimeout(() => response.end('{}'), 60))
+  await once(payments.listen(0, '127.0.0.1'), 'listening')
+  kept({ stop: () => payments.close().closeAllConnections() })
   journal = join(app.dir, '.journal')
   const env = {
     DATABASE_URL: postgres.url,
     MYSQL_URL: mariadb.url,
     REDIS_URL: redis.url,
     NEON_URL: neon.url,
+    PAYMENTS_URL: `http://127.0.0.1:${(payments.address() as AddressInfo).port}`,
   }
   await app.build({ env })
-  const rules = { 'slow-query': { thresholdMs: 100 }, 'pool-saturation': 'off' }
+  const rules = {
+    'slow-query': { thresholdMs: 100 },
+    'pool-saturation': 'off',
+    'connection-leak': { idleMs: 500 },
+  }
   server = kept(
     await app.start({
       env: { ...env, NEXT_CHECKUP_DIR: journal, OPTIONS: JSON.stringify({ rules }) },
@@ -181,12 +193,25 @@ test('a driver in use that cannot be observed gets one notice, known or not', as
   expect(noticed().join()).not.toContain('127.0.0.1')
 })
 
+test("finds mysql2's transaction across a fetch, and the one connection that is not released", async () => {
+  const at = (text: string) => ({ line: app.lineOf('lib/cases.js', text) })
+  const { findings } = await ask('mysqlHeld')
+  expect(findings).toMatchObject([
+    { rule: 'long-transaction', location: at('// inside a transaction') },
+  ])
+  const leaks = () =>
+    entriesIn(journal).flatMap((entry) => (entry.record.type === 'leak' ? entry.findings : []))
+  await until(() => leaks().length > 0, server.output)
+  expect(leaks()).toMatchObject([{ count: 1, location: at('// never released') }])
+})
+
 test('the report names every layer, and no Redis key is stored', async () => {
   const { layers } = await app.report({ NEXT_CHECKUP_DIR: journal })
   const named = (observed: string) =>
     layers.filter((layer: any) => layer.observed === observed).map(({ driver }: any) => driver)
   expect(named('yes').sort()).toEqual([
     'better-sqlite3',
+    'fetch',
     'ioredis',
     'libsql',
     'mysql2',

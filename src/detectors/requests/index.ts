@@ -11,15 +11,16 @@ import { slowQuery } from './slow-query.js'
 import { waterfall } from './waterfall.js'
 import { unboundedQuery } from './unbounded-query.js'
 
+/** A rule whose finding may be a symptom stands after its causes. */
 export const requestRules = [
   nPlusOneQuery,
   duplicateQuery,
   nPlusOneFetch,
   duplicateFetch,
   waterfall,
+  unboundedQuery,
   slowQuery,
   missingIndex,
-  unboundedQuery,
   queryBudget,
   poolSaturation,
   connectionLeak,

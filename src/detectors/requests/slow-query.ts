@@ -15,7 +15,7 @@ export const slowQuery = defineRule({
   wrong: 'await sql`SELECT * FROM orders WHERE lower(email) = ${email}` // scans the table',
   right: 'await sql`CREATE INDEX orders_email ON orders (lower(email))` // once, in a migration',
   silentOn:
-    'Time spent waiting for a connection, behind other queries on one connection, or on a blocked event loop.',
+    'Time spent waiting for a connection, behind other queries on one connection, or on a blocked event loop; and a read that `unbounded-query` explains.',
   defaults: { thresholdMs: 500 },
   options: { thresholdMs: numberIn(1) },
 
@@ -27,6 +27,8 @@ export const slowQuery = defineRule({
         message: `${nameOf(request)} waited ${formatDuration(query.slowestMs)} for ${query.summary}${plan ? `; ${plan.showed}` : ''}`,
         ...subjectOf(query),
         callSite: query.callSite,
+        saving: { ms: query.slowestMs },
+        symptom: query.largest && { ms: query.slowestMs, causes: ['unbounded-query'] },
         fix:
           query.system === 'mongodb'
             ? MONGODB_PLAN

@@ -55,7 +55,7 @@ function verdictOn(record: ColdStartRecord, lostMs: number): Omit<Sighting, 'det
   if (ms > ownMs / 2 && ms >= lostMs * MIN_SHARE) {
     const most =
       ms > lostMs / 2 ? ', most of all to' : '; beyond starting Node.js and Next.js, mostly to'
-    return { message: `${most} ${what} (${formatDuration(ms)})`, ...advice }
+    return { message: `${most} ${what} (${formatDuration(ms)})`, saving: { ms }, ...advice }
   }
   const warmer = 'Keep an instance warm, or give it more CPU (on serverless hosts, more memory).'
   return ownMs < lostMs / 2

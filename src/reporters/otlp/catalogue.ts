@@ -42,6 +42,10 @@ export const METRICS = {
     'checkup.severity',
     ROUTE,
   ]),
+  saving: define('counter', 'checkup.saving', 's', 'Time that the fixes of findings would save', [
+    'checkup.rule',
+    ROUTE,
+  ]),
   connections: define(
     'level',
     'db.client.connection.count',

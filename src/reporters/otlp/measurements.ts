@@ -32,8 +32,10 @@ export class Measurements {
 
   take(record: CheckupRecord, findings: Finding[]): void {
     const { metrics } = this
-    for (const { rule, severity, route = '' } of findings)
+    for (const { rule, severity, route = '', saving } of findings) {
       metrics.findings.add([rule, severity, route])
+      if (saving?.ms) metrics.saving.add([rule, route], saving.ms / 1000)
+    }
     if (record.type === 'request') this.takeRequest(record)
     else if (record.type === 'construction')
       metrics.constructions.add([record.name, record.location?.file ?? ''], record.added)

@@ -3,7 +3,9 @@ import { createServer } from 'node:http'
 import type { AddressInfo } from 'node:net'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
+import { until } from '../../../scripts/processes.js'
 import { runNode } from '../../harness/app.js'
+import { entriesIn } from '../../harness/journal.js'
 import type { Suite } from '../../harness/suites.js'
 
 const FILE = 'app/waterfall/pages.jsx'
@@ -83,6 +85,26 @@ export default {
         { location: { file: FILE, line: lineOf('const heading') }, saving: { calls: 1 } },
       ])
       expect(found[0].message).toContain('in Parent before it rendered <Region>')
+    })
+
+    test('one cause makes one finding, and a late first byte with no other cause is its own', async () => {
+      const rulesOf = async (name: string) => (await ask(name)).findings.map(({ rule }) => rule)
+      expect(await rulesOf('SlowReads')).toEqual(['waterfall'])
+      const loop = await ask('SlowLoop')
+      expect(loop.record.poolWaitMs).toBeGreaterThan(500)
+      expect(loop.findings.map(({ rule }) => rule)).toEqual(['n-plus-one-query'])
+      expect(await rulesOf('SlowChain')).toEqual([])
+
+      const late = () =>
+        entriesIn(served.journal).filter(
+          ({ record }) => record.type === 'late-first-byte' && record.route === '/waterfall/[name]',
+        )
+      await until(() => late().at(-1)?.record.call.includes('chain'), 'the late first byte')
+      expect(
+        late()
+          .slice(-3)
+          .map(({ findings }) => findings.length),
+      ).toEqual([0, 0, 1])
     })
   },
 } satisfies Suite

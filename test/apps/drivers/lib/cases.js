@@ -64,6 +64,18 @@ export const neonBatch = (ids) =>
 export const prisma6Batched = (ids) =>
   Promise.all(ids.map((id) => client('prisma').user.findUnique({ where: { id } })))
 
+export async function mysqlHeld() {
+  const pool = mysql.createPool({ uri: process.env.MYSQL_URL, connectionLimit: 3 })
+  const released = await pool.getConnection()
+  await released.beginTransaction()
+  await released.query(ONE, [1])
+  await fetch(`${process.env.PAYMENTS_URL}/charges`) // inside a transaction
+  await released.commit()
+  released.release()
+  const leaked = await pool.getConnection() // never released
+  return (await leaked.query(ONE, [2]))[0]
+}
+
 export const mysqlError = () => client('mysql').execute('SELECT nothing')
 export const sqliteError = () => client('sqlite').prepare(ONE).get()
 export const ioredisError = () => client('ioredis').call('NOTHING')

@@ -20,3 +20,17 @@ test("a log record has a finding's loop and callers, and its metric does not", a
   })
   expect(JSON.stringify(point('checkup.findings').attributes)).not.toMatch(/trpc|GET|\.ts|\.id/)
 })
+
+test('what a fix would save adds up by rule and route, in seconds', async () => {
+  const { url, logs, point } = await collector()
+  const agent = await exporter({ endpoint: url })
+  for (const ms of [300, 200])
+    agent.receive({ type: 'proxied-assets' } as any, [loopFinding({ saving: { ms, calls: 19 } })])
+  await agent.flush()
+
+  expect(point('checkup.saving', { 'checkup.rule': 'n-plus-one-query' }).asDouble).toBe(0.5)
+  expect(logs()[0].attributes).toMatchObject({
+    'checkup.saving.ms': 300,
+    'checkup.saving.calls': 19,
+  })
+})

@@ -122,3 +122,25 @@ export async function Memoised() {
     </main>
   )
 }
+
+export async function SlowReads() {
+  const first = await pool.query('SELECT id, pg_sleep(0.3) FROM waterfall_orders')
+  const second = await pool.query('SELECT id, pg_sleep(0.3) FROM waterfall_teams')
+  const third = await pool.query('SELECT id, pg_sleep(0.3) FROM waterfall_regions')
+  return show(first, second, third)
+}
+
+export async function SlowLoop() {
+  const ids = Array.from({ length: 12 }, (_, index) => index)
+  const teamsOf = (id) => poolOfOne.query('SELECT next FROM waterfall_teams WHERE id > $1', [id])
+  return show(...(await Promise.all(ids.map(teamsOf))))
+}
+
+export async function SlowChain() {
+  let row = { id: 0 }
+  for (const table of ['orders', 'teams', 'regions']) {
+    const text = `SELECT id, pg_sleep(0.3) AS chain FROM waterfall_${table} WHERE $1 >= 0`
+    row = (await pool.query(text, [row.id])).rows[0]
+  }
+  return show(row)
+}

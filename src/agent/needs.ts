@@ -1,0 +1,51 @@
+// Detectors do no I/O, so what a rule needs of stacks and source is looked up before its check.
+import type { Sites } from '../detectors/rule.js'
+import type { Locator } from '../instrumentation/call-sites/locator.js'
+import type { CallGroup } from '../model/call.js'
+import type { Memo } from '../model/memo.js'
+import type { CheckupRecord, Locatable } from '../model/record.js'
+import type { Site } from '../model/site.js'
+import type { Steps } from '../model/steps.js'
+import type { TimedCall } from '../model/waterfall.js'
+import { guarded } from '../platform/notices.js'
+import type { ActiveRule } from './rule-settings.js'
+
+interface Needs {
+  sites?: CallGroup[]
+  memos?: CallGroup[]
+  places?: Locatable[]
+  suspects?: TimedCall[]
+}
+
+/** What it returns gives nothing for a record that needs no look-up, as most do not. */
+export function needsOf(
+  { rule, thresholds }: ActiveRule,
+  part: string,
+): (record: CheckupRecord) => Needs | undefined {
+  return guarded(part, (record: CheckupRecord) => {
+    const sites = rule.locates?.(record, thresholds)
+    const memos = rule.looksForMemos?.(record, thresholds)
+    const places = rule.places?.(record, thresholds)
+    const suspects = rule.suspects?.(record, thresholds)
+    const hasAny = sites?.length || memos?.length || places?.length || suspects
+    return hasAny ? { sites, memos, places, suspects } : undefined
+  })
+}
+
+/** Adds to `located`, which the rules of one record share. */
+export function* lookUp(
+  { sites = [], memos = [], places = [], suspects }: Needs,
+  route: string,
+  located: Map<CallGroup, Site[]>,
+  locator: Locator,
+): Steps<Pick<Sites, 'memoOf' | 'waterfalls'>> {
+  for (const group of sites)
+    if (!located.has(group)) located.set(group, yield* locator.sitesOf(group, route))
+  const found = new Map<CallGroup, Memo | undefined>()
+  for (const group of memos) found.set(group, yield* locator.memoOf(group, route))
+  for (const part of places) part.location ??= (yield* locator.locate(part.callSite ?? [])).location
+  return {
+    memoOf: (group) => found.get(group),
+    waterfalls: suspects && (yield* locator.waterfallsIn(suspects, route)),
+  }
+}
