@@ -107,7 +107,9 @@ export function describeSuites(files: Record<string, Suite>, setting: Setting) {
         suite.tests(served)
         afterEach(() => expect(served.server.output()).not.toMatch(/failed and skipped that input/))
         afterAll(() => {
-          const outputs = JSON.stringify(entriesIn(served.journal)) + served.server.output()
+          // The dev server's own log of requests has their URLs.
+          const printed = served.server.output().replace(/^ (GET|POST) \/\S+ \d{3} in /gm, '')
+          const outputs = JSON.stringify(entriesIn(served.journal)) + printed
           expect(outputs.toLowerCase()).not.toContain(SECRET)
         })
       })

@@ -58,7 +58,8 @@ function parseDuration(text: string): number {
 }
 
 function withSaving(view: FindingView): FindingView {
-  if (view.savedMs === 0) return view
+  const isSaid = [view.title, ...view.fixes].some((text) => /\bsaves?\b/.test(text))
+  if (view.savedMs === 0 || isSaid) return view
   return {
     ...view,
     details: [...view.details, `The fix saves about ${formatDuration(view.savedMs)} each time.`],

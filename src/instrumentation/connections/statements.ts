@@ -1,6 +1,7 @@
 // What the statements on a connection tell of its hold.
 import type { Shape } from '../../model/statement.js'
 import { guarded } from '../../platform/notices.js'
+import { captureStack } from '../call-sites/stacks.js'
 import type { Scope } from '../requests/scope.js'
 import { callSiteIn, giveBack, Hold, holds, PART, take, type Lender } from './holds.js'
 import { Transaction } from './transactions.js'
@@ -49,6 +50,8 @@ export const sending = guarded(
       hold.transaction = new Transaction(scope, hold.callSite)
     } else if (hold.transaction && ENDS.test(text)) endTransaction(connection, hold)
     else hold.transaction?.note(shape)
+    // Kysely begins a transaction where no stack leads to the app. Its first statement stands in.
+    if (scope && hold.transaction && hold.statements === 2) hold.callSite?.push(captureStack())
   },
 )
 

@@ -1,6 +1,7 @@
+import { whenAssigned } from '../patching/assignments.js'
 import { whenConstructed } from '../patching/emitters.js'
 import { wrapMethod } from '../patching/modules.js'
-import { askFor, giveBack, take, type Lender } from '../connections/holds.js'
+import { askFor, giveBack, take, type Hold, type Lender } from '../connections/holds.js'
 import { liveScope } from '../requests/scope.js'
 import { isBusy as isMysqlBusy } from './mysql2.js'
 import { isBusy as isPgBusy } from './pg-holds.js'
@@ -22,6 +23,7 @@ interface Transaction {
   ): unknown
 }
 
+const asked = new WeakMap<Transaction, Hold | undefined>()
 const lenders = new WeakMap<object, Lender>()
 
 function lenderOf({ client, outerTx }: Transaction): Lender | undefined {
@@ -35,10 +37,14 @@ function lenderOf({ client, outerTx }: Transaction): Lender | undefined {
 /** knex has a pool of its own, and sends BEGIN where no stack leads to the app. */
 export function watchKnex(): void {
   whenConstructed(PART, ['acquireConnection', 'savepoint', 'isCompleted'], (found) => {
+    // Its constructor is the last step that the app's call is on the stack of.
+    whenAssigned<Transaction>(PART, found, '_lastChild', (transaction) => {
+      const lender = lenderOf(transaction)
+      asked.set(transaction, lender && askFor(liveScope(), lender))
+    })
     wrapMethod(found as unknown as Transaction, 'acquireConnection', (acquire) => {
       return function (this: Transaction, config, use) {
-        const lender = config?.connection ? undefined : lenderOf(this)
-        const hold = lender && askFor(liveScope(), lender)
+        const hold = config?.connection ? undefined : asked.get(this)
         if (!hold) return acquire.call(this, config, use)
         return acquire.call(this, config, async (connection) => {
           take(connection, hold)

@@ -1,3 +1,3 @@
 import { withCheckup } from 'next-checkup/config'
 
-export default withCheckup({})
+export default withCheckup({ serverExternalPackages: ['knex'] })

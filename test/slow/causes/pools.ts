@@ -3,7 +3,7 @@ import { createServer, type ServerResponse } from 'node:http'
 import type { AddressInfo } from 'node:net'
 import { setTimeout as pause } from 'node:timers/promises'
 import pg from 'pg'
-import { afterAll, expect, test } from 'vitest'
+import { afterAll, expect, onTestFinished, test } from 'vitest'
 import { until } from '../../../scripts/processes.js'
 import { summarise } from '../../../src/summary/report.js'
 import { entriesIn } from '../../harness/journal.js'
@@ -12,10 +12,10 @@ import { SECRET, type Bench, type Suite } from '../../harness/suites.js'
 const ROUTE = '/pools/[name]'
 const OPTIONS = { hangingAfterMs: 500, rules: { 'connection-leak': { idleMs: 500 } } }
 
-/** Calls to `/gate`, which are answered when a test says so. */
+/** Calls to `/gates`, which are answered when a test says so. */
 const gated: ServerResponse[] = []
 const openGates = () => gated.splice(0).forEach((response) => response.end('{}'))
-/** For each call to `/charge`: the sessions that were idle in a transaction meanwhile. */
+/** For each other path: the sessions that were idle in a transaction meanwhile. */
 const idleDuring = new Map<string, number>()
 
 async function sessions({ postgres }: Bench, name: string, state = '%') {
@@ -28,8 +28,8 @@ async function sessions({ postgres }: Bench, name: string, state = '%') {
 export default {
   async start(bench) {
     const standIn = createServer(async (request, response) => {
-      const [, kind, name] = new URL(request.url!, 'http://localhost').pathname.split('/')
-      if (kind === 'gate') return void gated.push(response)
+      const [, name] = new URL(request.url!, 'http://localhost').pathname.split('/')
+      if (name === 'gates') return void gated.push(response)
       idleDuring.set(name!, await sessions(bench, 'tx%', 'idle in transaction'))
       if (name !== 'beside') await pause(60)
       response.end('{}')
@@ -67,13 +67,13 @@ export default {
 
     test('finds the HTTP call inside a transaction, with each library', async () => {
       const { findings, text } = await ask('across')
-      const names = ['pg', 'drizzle', 'kysely', 'knex', 'older', 'newer']
+      const names = ['charges', 'refunds', 'invoices', 'payouts', 'transfers', 'coupons']
       expect(text).toBe('{}')
       expect(names.map((name) => idleDuring.get(name))).toEqual([1, 1, 1, 1, 1, 1])
       expect(findings.filter(({ rule }) => rule === 'long-transaction')).toMatchObject(
         names.map((name) => ({
           severity: 'warn',
-          subject: expect.stringContaining(`/charge/${name}`),
+          subject: expect.stringContaining(`/${name}`),
           location: at('transactions', `// across ${name}`),
           saving: { connections: 1 },
         })),
@@ -105,6 +105,7 @@ export default {
     test('shows what hanging requests wait for until they end, and who had the pool', async () => {
       const locker = new pg.Client(served.postgres.url)
       await locker.connect()
+      onTestFinished(() => locker.end())
       await locker.query('SELECT pg_advisory_lock(1302)')
       await fetch(`${served.server.url}/pools/stream`, { signal: leaving.signal })
       const holders = [ask('holding'), ask('blocked')]
@@ -117,7 +118,7 @@ export default {
       await eventually(() => hanging().length >= 3)
       expect(hanging().toSorted((a, b) => a.waitsFor.localeCompare(b.waitsFor))).toMatchObject([
         { waitsFor: 'connection', poolSize: 2, heldBy: `${lineOf('waits', 'holds one')} (1)` },
-        { waitsFor: 'http', call: expect.stringContaining('/gate/') },
+        { waitsFor: 'http', call: expect.stringContaining('/gates/') },
         { waitsFor: 'query', call: 'SELECT pg_advisory_xact_lock(?)' },
       ])
 

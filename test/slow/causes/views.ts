@@ -147,10 +147,14 @@ export default {
     })
 
     test('static targets are no storm, and one that is shown from the prefetch is a view', async () => {
+      let sent = 0
       const { findings, ran } = await watch(6 + 6, async () => {
         const before = viewsIn().length
-        const page = await open('static-links', 0)
+        const tab = await newTab()
+        tab.on('request', (request) => (sent += Number('rsc' in request.headers())))
+        const page = await open('static-links', 0, tab)
         await until(() => viewsIn().length > before, 'the prefetches')
+        expect(viewsIn().at(-1).record.requests).toHaveLength(sent)
         await page.getByText('Static 3').click()
         await done(page, 6)
         await until(() => viewsIn().some(({ record }) => record.route !== PAGE), 'the second view')

@@ -3,7 +3,7 @@ import { CallLog } from '../../../src/instrumentation/calls/log.js'
 import { runsPerItem } from '../../../src/detectors/requests/loops.js'
 import type { Statement } from '../../../src/model/statement.js'
 import { parseStatement } from '../../../src/sql/statement.js'
-import { range } from '../../harness/calls.js'
+import { findingsOf, range } from '../../harness/calls.js'
 
 type Call = [sql: string | Statement, parameters?: unknown[]]
 type Loop = [sql: string, parameters?: (n: number) => unknown[], pauseMs?: number]

@@ -17,6 +17,7 @@ import { parseStatement } from '../../../src/sql/statement.js'
 const dir = realpathSync(mkdtempSync(join(tmpdir(), 'waterfall-')))
 afterAll(() => rmSync(dir, { recursive: true }))
 const target = { driver: 'pg', system: 'postgresql', id: 'main' }
+const silent = { debug() {} }
 let modules = 0
 
 /** The frames of this file and of the agent's sources would count as those of helpers. */
@@ -28,7 +29,7 @@ function stackOfCase(): Error {
 /** A production route with `body` as its function. `read('a')` is a query of the table a. */
 function route(body: string, helpers = '', rules: any = {}) {
   const name = `case-${++modules}.cjs`
-  const text = `module.exports = ({ read, send, use, notFound }) => { let shared; return Page
+  const text = `module.exports = ({ read, send, use, notFound, console }) => { let shared; return Page
 async function Page(id, flag) {
 ${body}
 }
@@ -60,10 +61,13 @@ ${helpers} }`
     const read = (table: string, value: unknown = 1, connection?: object) =>
       send(`SELECT * FROM ${table} WHERE id = $1`, [value], connection)
     const use = (value: unknown) => value
-    await createRequire(import.meta.url)(join(dir, name))({ read, send, use, notFound() {} })(
-      1,
-      flag,
-    )
+    await createRequire(import.meta.url)(join(dir, name))({
+      read,
+      send,
+      use,
+      notFound() {},
+      console: silent,
+    })(1, flag)
     pipeline.emit(request.snapshot())
     pipeline.drain()
     const found = findings.filter(({ rule }) => rule === 'waterfall')

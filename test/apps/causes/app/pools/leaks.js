@@ -23,8 +23,8 @@ export async function knexUnended() {
 }
 
 export async function kyselyUnended() {
-  const trx = await kyselyOf('kysely').startTransaction().execute() // Kysely, not ended
-  await trx.selectFrom('pg_am').selectAll().execute()
+  const trx = await kyselyOf('kysely').startTransaction().execute()
+  await trx.selectFrom('pg_am').selectAll().execute() // Kysely, not ended
 }
 
 export async function released() {
@@ -57,7 +57,7 @@ export async function locking() {
 export async function releasedAfter() {
   const client = await poolOf('fine', 20).connect()
   after(async () => {
-    await fetch(`${POOLS_API}/gate/after`)
+    await fetch(`${POOLS_API}/gates/after`)
     client.release()
   })
 }

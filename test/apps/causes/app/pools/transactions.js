@@ -3,7 +3,7 @@ import { sql } from 'drizzle-orm'
 import { drizzle } from 'drizzle-orm/node-postgres'
 import { knexOf, kyselyOf, pause, poolOf, POOLS_API, POOLS_SECRET, sqlOf } from './clients'
 
-const url = (name) => `${POOLS_API}/charge/${name}?key=${POOLS_SECRET}`
+const url = (name) => `${POOLS_API}/${name}?key=${POOLS_SECRET}`
 
 async function inTransaction(work) {
   const client = await poolOf('tx').connect() // the transaction's checkout
@@ -19,26 +19,26 @@ async function inTransaction(work) {
 export async function across() {
   await inTransaction(async (client) => {
     await client.query(`SELECT '${POOLS_SECRET}'`)
-    const response = await fetch(url('pg'), { method: 'POST' }) // across pg
+    const response = await fetch(url('charges'), { method: 'POST' }) // across charges
     await response.json()
   })
   await drizzle(poolOf('tx')).transaction(async (tx) => {
-    await fetch(url('drizzle')) // across drizzle
+    await fetch(url('refunds')) // across refunds
     await tx.execute(sql`SELECT 1`)
   })
   await kyselyOf('tx')
     .transaction()
     .execute(async () => {
-      await new Promise((resolve) => get(url('kysely'), (answer) => resolve(answer.resume()))) // across kysely
+      await new Promise((resolve) => get(url('invoices'), (answer) => resolve(answer.resume()))) // across invoices
     })
   await knexOf('tx-knex').transaction(async () => {
-    await fetch(url('knex')) // across knex
+    await fetch(url('payouts')) // across payouts
   })
   await sqlOf('tx-3', 3).begin(async () => {
-    await fetch(url('older')) // across older
+    await fetch(url('transfers')) // across transfers
   })
   await sqlOf('tx-4', 4).begin(async () => {
-    await fetch(url('newer')) // across newer
+    await fetch(url('coupons')) // across coupons
   })
 }
 
@@ -51,7 +51,7 @@ export async function callFirst() {
 export async function idle() {
   await inTransaction(async (client) => {
     await client.query('SELECT 2')
-    await fetch(`${POOLS_API}/charge/beside`).then(() => pause(900))
+    await fetch(`${POOLS_API}/beside`).then(() => pause(900))
   })
 }
 

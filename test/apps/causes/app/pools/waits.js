@@ -2,7 +2,7 @@ import { poolOf, POOLS_API, POOLS_SECRET } from './clients'
 
 export async function holding() {
   const client = await poolOf('full', 2).connect() // holds one
-  await fetch(`${POOLS_API}/gate/${POOLS_SECRET}1`).finally(() => client.release())
+  await fetch(`${POOLS_API}/gates/${POOLS_SECRET}1`).finally(() => client.release())
 }
 
 export async function blocked() {

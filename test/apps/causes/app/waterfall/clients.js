@@ -1,6 +1,7 @@
 import { PrismaPg } from '@prisma/adapter-pg'
 import { drizzle } from 'drizzle-orm/node-postgres'
 import { integer, pgTable } from 'drizzle-orm/pg-core'
+import connectKnex from 'knex'
 import { Kysely, PostgresDialect } from 'kysely'
 import { singleton } from 'next-checkup'
 import { Pool } from 'pg'
@@ -9,10 +10,6 @@ import { pool } from '../../lib/db.js'
 import { PrismaClient } from './generated/index.js'
 
 const url = process.env.DATABASE_URL
-// Past the bundler, which would look for every driver that knex knows.
-const connectKnex = process.getBuiltinModule('node:module').createRequire(`${process.cwd()}/`)(
-  'knex',
-)
 
 export const orm = drizzle({ client: pool })
 export const teams = pgTable('waterfall_teams', { id: integer() })

@@ -124,23 +124,23 @@ export async function Memoised() {
 }
 
 export async function SlowReads() {
-  const first = await pool.query('SELECT id, pg_sleep(0.3) FROM waterfall_orders')
-  const second = await pool.query('SELECT id, pg_sleep(0.3) FROM waterfall_teams')
-  const third = await pool.query('SELECT id, pg_sleep(0.3) FROM waterfall_regions')
+  const first = await pool.query('SELECT id AS first FROM waterfall_slow')
+  const second = await pool.query('SELECT id AS second FROM waterfall_slow')
+  const third = await pool.query('SELECT id AS third FROM waterfall_slow')
   return show(first, second, third)
 }
 
 export async function SlowLoop() {
+  const one = poolOfOne()
   const ids = Array.from({ length: 12 }, (_, index) => index)
-  const teamsOf = (id) => poolOfOne.query('SELECT next FROM waterfall_teams WHERE id > $1', [id])
-  return show(...(await Promise.all(ids.map(teamsOf))))
+  const teamsOf = (id) =>
+    one.query('SELECT next FROM waterfall_teams WHERE id <> $1 OR next = $1', [id])
+  return show(...(await Promise.all(ids.map(teamsOf)).finally(() => one.end())))
 }
 
 export async function SlowChain() {
-  let row = { id: 0 }
-  for (const table of ['orders', 'teams', 'regions']) {
-    const text = `SELECT id, pg_sleep(0.3) AS chain FROM waterfall_${table} WHERE $1 >= 0`
-    row = (await pool.query(text, [row.id])).rows[0]
-  }
-  return show(row)
+  const first = await pool.query('SELECT id AS chain1 FROM waterfall_slow')
+  const second = await pool.query('SELECT $1::int AS chain2 FROM waterfall_slow', [first.rowCount])
+  const third = await pool.query('SELECT $1::int AS chain3 FROM waterfall_slow', [second.rowCount])
+  return show(third)
 }

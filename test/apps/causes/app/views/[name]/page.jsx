@@ -20,7 +20,7 @@ const CASES = {
   'prefetch-mended': () => <Products prefetch={false} />,
   'static-links': () =>
     upTo(6).map((id) => (
-      <Link key={id} href={`/views/static/${id}`}>
+      <Link key={id} href={`/views/static/${id}`} prefetch>
         Static {id}
       </Link>
     )),
