@@ -18,6 +18,7 @@ const CHECKS =
 const LOGS = /^(console|log|logger|debug|performance|span|clearTimeout)$/
 const MUTATES = /^(push|unshift|splice|set|add|append|delete|clear|sort|reverse)$/
 const FAILURE = /^(ok|err|errors?|env)$|Error$/
+const REFUSAL = /unauth|not auth|forbid|denied|permission|not allowed|^40[13]$/i
 const PREPARES = /connect|^init/i
 const MAX_ALIASES = 8
 
@@ -72,8 +73,12 @@ export function commandIn(node: Node, owner: Node): NodeOf<'CallExpression'> | u
   return fills && isOwn(callee, owner) ? undefined : call
 }
 
-/** `if (!response.ok) throw` and a rethrow pass a failure on, as `Promise.all` would. */
+/** `if (!response.ok) throw` and a rethrow pass a failure on, as `Promise.all` would. A refusal guards. */
 function reportsFailure(thrown: Node, owner: Node): boolean {
+  const words = findAll(thrown, 'Identifier', 'Literal', 'TemplateElement').map((node) =>
+    node.type === 'Identifier' ? node.name : node.type === 'Literal' ? node.raw : node.value.raw,
+  )
+  if (words.some((word) => REFUSAL.test(word ?? ''))) return false
   for (const above of ancestorsOf(thrown)) {
     if (above === owner) break
     if (above.type === 'CatchClause') return true

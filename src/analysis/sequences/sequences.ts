@@ -21,6 +21,7 @@ const GIVES_CLIENT = /(client|db|database|pool|prisma|supabase|payload|connect(i
 const APP_MODULE = /^([.#]|[@~]\/)/
 const CHECKS_OUT = /^(connect|getConnection|reserve|(start|begin)?[tT]ransaction|startSession)$/
 const HOLDS_CONNECTION = /^(\$?transaction|withTransaction|begin)$/
+const SETTLES = /^(then|catch)$/
 const PLAIN = /^(VariableDeclaration|ExpressionStatement|ReturnStatement)$/
 
 type Await = NodeOf<'AwaitExpression'>
@@ -43,14 +44,20 @@ function isAtHand(node: Await): boolean {
   return AT_HAND.test(nameAwaited(node)) || node.argument.type === 'ImportExpression'
 }
 
-/** A helper that returns its promise may leave no frame. One in this file can be read instead. */
-function isOnHelper({ argument }: Await): boolean {
-  const call = unwrapped(argument)
-  const callee = call.type === 'CallExpression' ? unwrapped(call.callee) : undefined
-  if (callee?.type !== 'Identifier') return false
-  const source = importOf(callee)?.source
+function callsHelper(node: Node): boolean {
+  const call = unwrapped(node)
+  return call.type === 'CallExpression' && isHelper(call.callee)
+}
+
+/** Whether it names a function of the app's that may guard or wait. One in this file can be read. */
+function isHelper(node: Node): boolean {
+  const callee = unwrapped(node)
+  const name = callee.type === 'MemberExpression' ? unwrapped(callee.object) : callee
+  if (name.type !== 'Identifier') return false
+  const binding = bindingOf(name)
+  if (name !== callee && binding?.declaration.type !== 'ImportNamespaceSpecifier') return false
+  const source = importOf(name)?.source
   if (source) return APP_MODULE.test(source)
-  const binding = bindingOf(callee)
   if (!binding || binding.isParameter) return false
   const helpers = findAll(
     binding.declaration,
@@ -130,11 +137,28 @@ class Reader {
         to,
         at,
         needs: this.indexesOf(behind),
-        isOnHelper: isOnHelper(node) || undefined,
+        // A helper that returns its promise may leave no frame.
+        isOnHelper: callsHelper(node.argument) || undefined,
       })
       this.awaits.push(node)
     }
     if (statement.type === 'ReturnStatement') this.close(this.childrenIn(statement, parts))
+    else if (parts.some((node) => this.mayGuardUnseen(node, statement))) this.close()
+  }
+
+  /** What looks at a result makes no call, so no stack leads to it: `.then(orFail)`, `owned(row)`. */
+  private mayGuardUnseen(node: Node, statement: Node): boolean {
+    if (node.type !== 'CallExpression') return false
+    if (SETTLES.test(lastName(node.callee) ?? ''))
+      return node.arguments.some((callback) =>
+        isFunction(callback) ? hasEffects(callback) : isHelper(callback),
+      )
+    const isAwaited = [...ancestorsOf(node)].some(
+      (above) => isAwait(above) && contains(statement, above),
+    )
+    return (
+      !isAwaited && callsHelper(node) && this.indexesOf(this.behind(node, statement)).length > 0
+    )
   }
 
   private isBarrier(statement: Node, parts: Node[]): boolean {

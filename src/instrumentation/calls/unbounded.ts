@@ -6,13 +6,18 @@ const LIMIT = /\b(LIMIT(?! ALL\b)|FETCH|TOP)\b/i
 /** Ids that are given as an array to join, or as both ends of a range. */
 const GIVEN_IDS = /\bunnest ?\([$?]|\bid["`]? (BETWEEN\b|>=? ?[$?]\d* AND \S*\bid["`]? <)/i
 
-/** A lateral join's limit is on the rows for each row. Drizzle loads relations so. */
-function withoutLaterals(text: string): string {
+/**
+ * The limit of a lateral join, or of a subquery among the columns, is on the rows for each row.
+ * Drizzle and Kysely load relations so.
+ */
+function withoutRelations(text: string): string {
   let depth = 0
+  let isInColumns = /^\s*SELECT\b/i.test(text)
   return text.replace(/\bLATERAL ?\(|[()]|\w+/gi, (token) => {
     const wasInside = depth > 0
-    if (token.endsWith('(') && (wasInside || token.length > 1)) depth++
+    if (token.endsWith('(') && (wasInside || isInColumns || token.length > 1)) depth++
     else if (token === ')' && wasInside) depth--
+    else if (!wasInside && /^FROM$/i.test(token)) isInColumns = false
     return wasInside ? '' : token
   })
 }
@@ -23,7 +28,7 @@ function hasLimit({ limited, text }: Shape): boolean {
   if (!isWholeSql) return Boolean(limited)
   const words = text.replace(QUOTED, '_')
   return (
-    LIMIT.test(withoutLaterals(words)) || (Boolean(limited) && !/\b(OFFSET|LIMIT)\b/i.test(words))
+    LIMIT.test(withoutRelations(words)) || (Boolean(limited) && !/\b(OFFSET|LIMIT)\b/i.test(words))
   )
 }
 

@@ -7,7 +7,7 @@ import type { Steps } from '../../model/steps.js'
 import { readSourceFile } from '../../platform/source-file.js'
 import type { Locator } from '../call-sites/locator.js'
 import { holds, lookAgainAt, type Hold } from './holds.js'
-import { isAtModuleLevel, staysLocal } from './intent.js'
+import { isAtModuleLevel, isReleasedFinally, staysLocal } from './intent.js'
 
 interface Checkout {
   location?: Location
@@ -95,6 +95,8 @@ export function createLeakFinder(
   function isLeak(due: Suspect[]): boolean {
     const { hold, checkout } = due[0]!
     if (checkout!.lines.some((at) => passes(isAtModuleLevel, at))) return false
+    // Work that outlives its request is still inside that `try`.
+    if (passes(isReleasedFinally, checkout!.location)) return false
     return (
       due.length > 1 || hold.transaction !== undefined || passes(staysLocal, checkout!.location)
     )

@@ -95,7 +95,10 @@ export function outcomeOf(
     !['', NOT_REVALIDATED].includes(header('x-action-revalidated')) ||
     header('x-action-redirect') !== ''
   const endedAt = request.startedAt + record.durationMs
-  const isCached = header('x-nextjs-cache') !== '' || /s-maxage=[1-9]/.test(header('cache-control'))
+  // The answer to a static page's action has the page's cache headers, though the action ran.
+  const isCached =
+    record.method !== 'POST' &&
+    (header('x-nextjs-cache') !== '' || /s-maxage=[1-9]/.test(header('cache-control')))
   return {
     route,
     method: record.method,

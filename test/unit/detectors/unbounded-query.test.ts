@@ -34,6 +34,7 @@ const MONGODB = { driver: 'mongodb', system: 'mongodb', late: true }
 
 test.each([
   [ALL, {}, 'LIMIT'],
+  ['SELECT o.*, (SELECT name FROM notes WHERE id = o.id LIMIT 1) FROM orders o', {}, 'LIMIT'],
   ['WITH open AS (SELECT * FROM orders) SELECT "limit" FROM open', {}, 'LIMIT'],
   [
     'select * from "a" left join lateral (select * from (select 1) b limit $1) c on true',
@@ -55,6 +56,7 @@ test.each([
 test.each([
   [ALL, { rows: 999 }],
   [`${ALL} LIMIT 5000`, {}],
+  ['SELECT lower(name), (SELECT 1 FROM notes) FROM (SELECT * FROM orders LIMIT 5000) o', {}],
   [`${ALL} OFFSET 5 FETCH FIRST 5000 ROWS ONLY`, {}],
   [`SELECT * FROM (${ALL} LIMIT 5000) o`, {}],
   ['SELECT day, sum(total) FROM orders GROUP BY day', {}],

@@ -131,6 +131,15 @@ describe('queued-actions', () => {
     expect(queued((tab) => [...lists(tab), ...lists(tab)], 5, 'dev')).toMatchObject(expected)
   })
 
+  test("does not take a static page's actions for cached, which would hide their lines", () => {
+    const { browser, findings, records } = site()
+    const tab = browser()
+    tab.load('/orders')
+    tab.inTurn(lists(tab, { answer: { 'x-nextjs-cache': 'HIT' } }), 5)
+    expect(findings()).toMatchObject([{ count: 3 }])
+    expect(records[0].requests.filter(({ isCached }: any) => isCached)).toEqual([])
+  })
+
   test('finds one action for each row, without a Referer too', () => {
     const more = { headers: { referer: undefined } }
     expect(queued((tab) => six((n) => tab.action('a', [[BY_ID, [n]]], more)))).toMatchObject([

@@ -269,6 +269,7 @@ describe('is quiet', () => {
     ...[
       'if (!row) notFound()',
       'if (!row.id) throw new Error()',
+      "if (!row.ok) throw new Error('Forbidden')",
       'box.id = row.id',
       'const same = box; same.id = row.id',
       'const store = use(box); store.id = row.id',
@@ -355,6 +356,27 @@ test.each([
     async function Page({ id }) { ${A}; ${end.includes('Suspense') ? 'console.log(a); ' : ''}${end} }`
   const children = outlineSource('a.jsx', text)!.sequences?.[0]?.children ?? []
   expect(children.map(({ name }) => name)).toEqual(expected)
+})
+
+test.each([
+  ["await read('a').then((row) => { if (!row) throw new Error(); return row })", 2],
+  ["await read('a').catch(() => notFound())", 2],
+  ["await read('a').then(owned)", 2],
+  ["owned(await read('a'))", 2],
+  ["access.owned(await read('a'))", 2],
+  ["(await read('a')) ?? deny()", 2],
+  ["await read('a'); const mine = owned(a)", 2],
+  ["await read('a').then((rows) => rows[0])", 3],
+  ["first(await read('a'))", 3],
+  ["await read('a'); const mine = owned(id)", 3],
+  ['await owned(id).catch(() => null)', 3],
+])('after `const a = %s`, the series has %i awaits', (value, expected) => {
+  const text = `import { owned } from './access'
+    import * as access from './access'
+    const first = (rows) => rows[0]
+    function deny() { throw new Error() }
+    async function Page({ id }) { const a = ${value}; ${B}; ${C}; ${END} }`
+  expect(outlineSource('a.js', text)!.sequences).toMatchObject([{ waits: { length: expected } }])
 })
 
 test("a pooled connection's lane lasts for one checkout", () => {
