@@ -18,22 +18,22 @@ interface Use {
   options: LoaderOptions
 }
 
-function nextMajor(): number {
+/** Rules took their present shape in the canaries of 15.6, which became 16. */
+function takesOlderRules(): boolean {
   for (const from of [process.argv[1], join(process.cwd(), 'package.json')]) {
     try {
-      return parseInt(
-        (createRequire(from ?? '')('next/package.json') as { version: string }).version,
-      )
+      const { version } = createRequire(from ?? '')('next/package.json') as { version: string }
+      return parseInt(version) < 16 && !version.startsWith('15.6.')
     } catch {
       // Started by a tool that has no Next.js of its own.
     }
   }
-  return Infinity
+  return false
 }
 
 function turbopackRules(own: Record<string, unknown>, use: Use): Record<string, unknown> {
   const loaders = [use]
-  if (nextMajor() < 16) {
+  if (takesOlderRules()) {
     return {
       [GLOB]: { foreign: false, browser: false, 'edge-light': false, default: { loaders } },
       ...own,

@@ -1,7 +1,9 @@
-import { afterEach, expect, test, vi } from 'vitest'
+import { join } from 'node:path'
+import { afterEach, expect, onTestFinished, test, vi } from 'vitest'
 import { singleton } from '../../../src/api/singleton.js'
 import * as entry from '../../../src/build/config.js'
 import { wrapConfig } from '../../../src/build/wrap.js'
+import { folderWith } from '../../harness/folder.js'
 
 const withCheckup = (config: object, options?: object): any => wrapConfig(config, options)
 
@@ -40,6 +42,19 @@ test("adds only the running bundler's key, and hides none of Next's refusals", (
   vi.stubEnv('TURBOPACK', 'auto')
   expect(withCheckup({})).not.toHaveProperty('webpack')
   expect(withCheckup({ webpack: () => {} })).not.toHaveProperty('turbopack')
+})
+
+test.each([
+  ['15.5.9', 'default'],
+  ['15.6.0-canary.59', 'condition'],
+  ['16.0.0', 'condition'],
+])("Turbopack's rule has the shape that Next.js %s takes", (version, key) => {
+  const { dir } = folderWith({ 'node_modules/next/package.json': JSON.stringify({ version }) })
+  const { argv } = process
+  onTestFinished(() => void (process.argv = argv))
+  process.argv = ['node', join(dir, 'next')]
+  vi.stubEnv('TURBOPACK', '1')
+  expect(Object.values(withCheckup({}).turbopack.rules)[0]).toHaveProperty(key)
 })
 
 test('asks webpack for source maps, unless the app has said no to them', () => {
