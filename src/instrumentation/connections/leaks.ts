@@ -6,6 +6,7 @@ import type { Emit } from '../../model/record.js'
 import type { Steps } from '../../model/steps.js'
 import { readSourceFile } from '../../platform/source-file.js'
 import type { Locator } from '../call-sites/locator.js'
+import { libraryAmong } from '../call-sites/packages.js'
 import { holds, lookAgainAt, type Hold } from './holds.js'
 import { isAtModuleLevel, isReleasedFinally, staysLocal } from './intent.js'
 
@@ -14,6 +15,8 @@ interface Checkout {
   name?: string
   /** The lines of its callers too. */
   lines: Location[]
+  /** The dependency that took it. What the app's line then holds is no connection. */
+  library?: string
 }
 
 interface Suspect {
@@ -65,9 +68,10 @@ export function createLeakFinder(
   const known = new WeakMap<Hold, Suspect>()
 
   function* checkoutOf({ callSite = [] }: Hold): Steps<Checkout> {
-    const { location } = yield* locator.locate(callSite)
+    const { location, packages } = yield* locator.locate(callSite)
     const { callers = [] } = yield* locator.trace(callSite)
-    return { location, name: callers[0]?.name, lines: location ? [location, ...callers] : [] }
+    const lines = location ? [location, ...callers] : []
+    return { location, name: callers[0]?.name, lines, library: libraryAmong(packages) }
   }
 
   function passes(test: typeof staysLocal, at: Location | undefined): boolean {
@@ -97,9 +101,8 @@ export function createLeakFinder(
     if (checkout!.lines.some((at) => passes(isAtModuleLevel, at))) return false
     // Work that outlives its request is still inside that `try`.
     if (passes(isReleasedFinally, checkout!.location)) return false
-    return (
-      due.length > 1 || hold.transaction !== undefined || passes(staysLocal, checkout!.location)
-    )
+    if (due.length > 1 || hold.transaction !== undefined) return true
+    return !checkout!.library && passes(staysLocal, checkout!.location)
   }
 
   return async (clock) => {
