@@ -74,7 +74,7 @@ export function renderFinding(view: FindingView, paint: Paint, sourceOf: Quotabl
 export function renderReminder(group: Group, paint: Paint): string {
   const view = viewOf(group)
   const where = view.place ? `, at ${paint('cyan', printable(formatLocation(view.place)))}` : ''
-  const about = requestOf(group) || view.subject || view.title
+  const about = (group[0].route && requestOf(group)) || view.subject || view.title
   const what = printable(truncate(about, MAX_LISTED_COLUMNS))
   return `${heading(view, paint)}  ${what}: still there${where}\n`
 }

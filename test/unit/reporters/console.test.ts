@@ -183,6 +183,13 @@ describe('after an edit', () => {
     expect(print(onLine(4, 2))).toBe('')
   })
 
+  test('a finding of no route is named by its subject', () => {
+    const print = terminal()
+    const finding = { ...onLine(3, 1), route: undefined, subject: 'orders (customer_id)' }
+    print(finding)
+    expect(print(finding)).toContain('  orders (customer_id): still there')
+  })
+
   test('the new line is told even if the first request ran the old code', () => {
     const print = terminal()
     print(onLine(3, 1))
