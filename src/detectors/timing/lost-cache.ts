@@ -36,7 +36,7 @@ function describeCost({ cost }: LostCacheRecord): string {
     cost?.fetches && plural(cost.fetches, 'fetch', 'fetches'),
   ].filter(Boolean)
   return cost && calls.length > 0
-    ? `a render and ${calls.join(' and ')} (${formatDuration(cost.waitedMs)} waiting)`
+    ? `a render${calls.length > 1 ? ',' : ' and'} ${calls.join(' and ')} (${formatDuration(cost.waitedMs)} waiting)`
     : `a render${cost ? '' : ', with all of its queries'}`
 }
 
