@@ -29,6 +29,7 @@ function* toFinding(
     isMinor,
     formerName,
     key: _key,
+    isAppWide: _isAppWide,
     symptom: _symptom,
     [FULLER]: _fuller,
     ...sighting
@@ -56,9 +57,10 @@ function* toFinding(
 }
 
 /** Findings of one record that would have the same id, such as URLs that print alike, are numbered. */
-function identify(finding: Finding, key: string | undefined, taken: Finding[]): string {
+function identify(finding: Finding, { key, isAppWide }: Sighting, taken: Finding[]): string {
   // Which of a dependency's statements stands for all of them may change.
-  const named = finding.package ? { ...finding, subject: undefined } : finding
+  const subject = finding.package ? undefined : finding.subject
+  const named = { ...finding, subject, location: isAppWide ? undefined : finding.location }
   let id = idOf(named, key)
   for (let nth = 2; taken.some((other) => other.id === id); nth++)
     id = idOf(named, `${key ?? ''} ${nth}`)
@@ -105,7 +107,7 @@ export function createFinder(
         const finding = yield* toFinding(active, sighting, record, locator)
         if (isIgnored({ ...finding, formerName: sighting.formerName, [FULLER]: sighting[FULLER] }))
           continue
-        finding.id = identify(finding, sighting.key, findings)
+        finding.id = identify(finding, sighting, findings)
         findings.push(finding)
       }
     }

@@ -19,6 +19,8 @@ export interface Sighting
   callSite?: CallSite
   /** Tells it from other findings of its rule, route, file and subject. It holds no line number. */
   key?: string
+  /** It is one finding, whichever file leads to it. */
+  isAppWide?: boolean
   /** True, but little can be done about it: it is `info`, unless the user chose a severity. */
   isMinor?: boolean
   symptom?: Symptom

@@ -3,9 +3,11 @@ import type { CallGroup } from '../../model/call.js'
 import type { MissingIndex } from '../../model/plan.js'
 import { nameOf, type RequestRecord } from '../../model/request.js'
 import type { Site } from '../../model/site.js'
+import { shortStatement } from '../../sql/shorten.js'
 import { formatDuration, plural } from '../../text/format.js'
 import { defineRule } from '../rule.js'
 
+const MAX_STATEMENT_LENGTH = 160
 /** Payload's own tables and columns, which no field of the app's config stands for. */
 const PAYLOAD_OWN = /^(payload_|_)|^reset_password_/
 
@@ -76,22 +78,28 @@ export const missingIndex = defineRule({
       const author = authorOf(need)
       const does = index.need === 'join' ? 'joins' : 'filters'
       const others = groups.length > 1 ? ` and ${plural(groups.length - 1, 'other')}` : ''
+      const cost = ms < 1 ? 'That costs little' : `One would save up to ${formatDuration(ms)}`
+      // Not every stack shows the query builder.
+      const packages = needs.flatMap((one) => one.site.packages)
       yield {
-        message: `${nameOf(request)} ${does} ${index.sql.table} by ${index.sql.keys.join(' and ')}, which no index serves. One would save up to ${formatDuration(ms)} today, and more with every row`,
+        message: `${nameOf(request)} ${does} ${index.sql.table} by ${index.sql.keys.join(' and ')}, which no index serves. ${cost} today, and more with every row`,
         subject,
         key: subject,
-        // The index is missing for every route alike.
+        // The index is missing for every route and file alike.
         route: undefined,
+        isAppWide: true,
         location: site.location,
         callers: site.callers.length > 0 ? site.callers : undefined,
         operation: site.operation,
         package: author,
         isMinor: index.isCoarse,
         saving: { ms },
-        details: [`Needed by: ${group.abridged ?? group.text}${others}`],
+        details: [
+          `Needed by: ${shortStatement(group.abridged ?? group.text, MAX_STATEMENT_LENGTH)}${others}`,
+        ],
         fix: author
           ? `${author} makes this statement. If its table grows, and is yours to change, run \`${createIndex(index)}\`.`
-          : indexAdvice(index, site),
+          : indexAdvice(index, { ...site, packages }),
       }
     }
   },

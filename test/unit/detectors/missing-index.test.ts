@@ -1,9 +1,11 @@
 import { expect, test } from 'vitest'
+import { createFinder } from '../../../src/agent/findings.js'
 import { withPlans } from '../../../src/agent/plans.js'
 import { missingIndex } from '../../../src/detectors/requests/missing-index.js'
 import { prismaNames } from '../../../src/instrumentation/plans/prisma-names.js'
 import { observers } from '../../../src/instrumentation/requests/observers.js'
 import type { MissingIndex } from '../../../src/model/plan.js'
+import { finish } from '../../../src/model/steps.js'
 import { findingsOf, request } from '../../harness/calls.js'
 
 const indexOn = (table: string, ...columns: string[]): MissingIndex => ({
@@ -39,6 +41,42 @@ test('statements and routes that need one index make one finding', () => {
   expect(more).toEqual([])
   expect(one.fix).toContain('CREATE INDEX ON orders (customer_id, day)')
   expect(findingsOf(recordOf([BY_CUSTOMER], '/other'))).toMatchObject([{ id: one.id }])
+})
+
+test('so do the files that need it', () => {
+  const idIn = (file: string) => {
+    const site = { packages: [], callers: [], location: { file, line: 1, column: 1 } }
+    const locator: any = {
+      *sitesOf() {
+        yield
+        return [site]
+      },
+    }
+    const find = createFinder({ isIgnored: () => false, locator })
+    return finish(find(recordOf([BY_CUSTOMER]))).find(({ rule }) => rule === 'missing-index')!.id
+  }
+  expect(idIn('a.ts')).toBe(idIn('b.ts'))
+})
+
+test('the statement takes one line, and no saving of 0 ms is promised', () => {
+  const record = recordOf([BY_CUSTOMER])
+  Object.assign(record.queries[0]!, { text: 'SELECT 1\n    FROM orders', waitedMs: 0 })
+  expect(findingsOf(record)).toMatchObject([
+    {
+      message: expect.stringContaining('That costs little today'),
+      details: ['Needed by: SELECT 1 FROM orders'],
+    },
+  ])
+})
+
+test("the fix is in the builder's words if any statement's stack shows it", () => {
+  const stacks = [[], ['drizzle-orm']]
+  const sites: any = {
+    of: () => [{ packages: stacks.shift(), callers: [] }],
+    isIgnored: () => false,
+  }
+  const [found] = missingIndex.check(recordOf([BY_CUSTOMER, BY_CUSTOMER]), {}, sites)
+  expect(found!.fix).toContain('Drizzle')
 })
 
 test.each([{ route: '/orders' }, { statement: 'FROM orders' }, { statement: 'orders (customer' }])(
