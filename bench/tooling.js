@@ -1,7 +1,8 @@
-// What we cost the dev server's first page, and a build of 500 modules.
+// What we cost the dev server's pages, with the badge on, and a build of 500 modules.
 import { execFileSync } from 'node:child_process'
 import { rmSync } from 'node:fs'
 import { join } from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
 import { startPostgres } from '../scripts/postgres.js'
 import { createApp, nextBin, SCHEMA, start, writeFiles } from './lib/apps.js'
 import { inTurns, median, pairedRatio, rounded } from './lib/figures.js'
@@ -9,6 +10,7 @@ import { inTurns, median, pairedRatio, rounded } from './lib/figures.js'
 const MODULES = 500
 const PAGES = 50
 const ROUNDS = 7
+const RELOADS = 15
 
 /** One module in twenty holds a singleton; the others construct only cheap values. */
 function moduleText(n) {
@@ -36,21 +38,42 @@ export default () => <main>${parts.map((n) => `<Part${n} />`).join('')}</main>`
   return files
 }
 
+const row = (results) => ({
+  'bare ms': rounded(median(results.bare), 0),
+  ratio: rounded(pairedRatio(results['next-checkup'], results.bare)),
+})
 const clean = (dir) => rmSync(join(dir, '.next'), { recursive: true, force: true })
 const database = await startPostgres()
 await database.run(SCHEMA)
 const apps = { bare: createApp('bare'), 'next-checkup': createApp('next-checkup') }
 
-async function firstPage(dir) {
-  const server = await start(dir, {
-    command: 'dev',
-    path: '/posts',
-    env: { DATABASE_URL: database.url },
-  })
+/** From the spawn to the pages, with the badge on, and a browser's reloads of it after that. */
+async function devTimes(dir) {
+  clean(dir)
+  const env = { DATABASE_URL: database.url }
+  const server = await start(dir, { command: 'dev', path: '/posts', env })
+  const reloads = []
+  for (let n = 0; n < RELOADS; n++) {
+    // What the agent does after a response is not left to the next.
+    await sleep(150)
+    const startedAt = performance.now()
+    await server.visit('/posts', { headers: { 'sec-fetch-dest': 'document' } })
+    reloads.push(performance.now() - startedAt)
+  }
   await server.stop('SIGKILL')
-  return server.firstResponseMs
+  return { first: server.firstResponseMs, reload: median(reloads) }
 }
-const dev = await inTurns(ROUNDS, apps, (dir) => (clean(dir), firstPage(dir)))
+const dev = await inTurns(ROUNDS, apps, devTimes)
+const devRow = (field) =>
+  row(
+    Object.fromEntries(
+      Object.entries(dev).map(([name, all]) => [name, all.map((one) => one[field])]),
+    ),
+  )
+console.table({
+  'next dev, spawn to first page': devRow('first'),
+  'next dev, a reload': devRow('reload'),
+})
 await database.stop()
 
 for (const dir of Object.values(apps)) writeFiles(dir, largeApp())
@@ -69,11 +92,6 @@ const builds = await inTurns(ROUNDS, apps, (dir) => {
   )
 })
 
-const row = (results) => ({
-  'bare ms': rounded(median(results.bare), 0),
-  ratio: rounded(pairedRatio(results['next-checkup'], results.bare)),
-})
 console.table({
-  'next dev, spawn to first page': row(dev),
   [`next build CPU, ${MODULES} modules`]: row(builds),
 })

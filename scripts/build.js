@@ -4,17 +4,22 @@ import { chmodSync, copyFileSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
 import { bundleCodecs } from './bundle-codecs.js'
 import { bundleCommonJs } from './bundle-commonjs.js'
+import { bundleDev } from './bundle-dev.js'
 
 const root = join(import.meta.dirname, '..')
 
 rmSync(join(root, 'dist'), { recursive: true, force: true })
-execFileSync(process.execPath, [join(root, 'node_modules/typescript/bin/tsc')], {
-  cwd: root,
-  stdio: 'inherit',
-})
+// The badge runs in a browser, and is compiled against its types.
+for (const project of ['.', 'src/badge']) {
+  execFileSync(process.execPath, [join(root, 'node_modules/typescript/bin/tsc'), '-p', project], {
+    cwd: root,
+    stdio: 'inherit',
+  })
+}
 bundleCommonJs(root)
-for (const asset of ['dashboard/page.css', 'dashboard/browser.js']) {
+for (const asset of ['dashboard/page.css', 'dashboard/badge.css', 'dashboard/browser.js']) {
   copyFileSync(join(root, 'src', asset), join(root, 'dist', asset))
 }
 bundleCodecs(root)
+bundleDev(root)
 chmodSync(join(root, 'dist/cli/bin.js'), 0o755)

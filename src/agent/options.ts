@@ -17,6 +17,8 @@ export interface CheckupOptions
   extends DetectionOptions, TimingOptions, TelemetryOptions, ConnectionOptions {
   /** How findings are printed. Default: `'pretty'` in dev, `'json'` in production. */
   console?: 'pretty' | 'json' | false
+  /** The badge on the page, in dev. `'always'` shows it to automated browsers too. Default: `true`. */
+  badge?: boolean | 'always'
   /** The app's own pino logger, to receive the JSON lines. */
   logger?: Logger
   /** The journal that the CLI reads. Default: on in dev, off in production. */
@@ -28,6 +30,7 @@ export interface CheckupOptions
 const checkOptions = objectOf<CheckupOptions>({
   ...detectionFields,
   console: choice('pretty', 'json', false),
+  badge: choice(true, false, 'always'),
   logger: expecting('a logger with info, warn and error methods', (logger) =>
     SEVERITIES.every((level) => typeof (logger as Logger | null)?.[level] === 'function'),
   ),

@@ -1,4 +1,5 @@
 import type { Finding } from '../model/finding.js'
+import { isClosed } from '../model/recheck.js'
 import type { CheckupRecord, Emit, EmitLater } from '../model/record.js'
 import type { Steps } from '../model/steps.js'
 import { now } from '../platform/clock.js'
@@ -59,6 +60,8 @@ export function createPipeline(settings: PipelineSettings): Pipeline {
   function* examine(record: CheckupRecord): Steps<void> {
     const findings = yield* findingsIn(record)
     if (findings.length > 0) countSightings(findings)
+    if (record.type === 'recheck')
+      for (const { id } of record.results.filter(isClosed)) sightings.delete(id)
     for (const receive of receivers) receive(record, findings)
   }
 

@@ -10,7 +10,7 @@ const shared = globalThis as { [STARTED]?: Promise<void> }
 function loadAgent(): Promise<typeof Start> {
   // The dev server would compile the whole agent before the first page. There, Node.js loads it.
   if (process.env.NODE_ENV === 'development') {
-    const installed = import.meta.url.replace(/register\.js$/, 'start.js')
+    const installed = import.meta.url.replace(/agent\/register\.js$/, 'dev/start.js')
     return import(/* webpackIgnore: true */ /* turbopackIgnore: true */ installed) as Promise<
       typeof Start
     >

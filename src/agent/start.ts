@@ -1,6 +1,4 @@
 import { findApp } from '../instrumentation/next/app.js'
-import { alwaysLookInFull } from '../instrumentation/calls/sampling.js'
-import { followOwners } from '../instrumentation/next/owners.js'
 import { watchDrivers } from '../instrumentation/drivers/index.js'
 import { lastEditOf } from '../instrumentation/next/edits.js'
 import { framesOf } from '../instrumentation/call-sites/frames.js'
@@ -9,14 +7,16 @@ import { outsideRender, registrationEnd } from '../instrumentation/next/server.j
 import { watchRequests } from '../instrumentation/requests/watch.js'
 import { scopes } from '../instrumentation/requests/scope.js'
 import { watchViews } from '../instrumentation/views/watch.js'
+import type { Emit } from '../model/record.js'
 import type { Moment } from '../platform/clock.js'
 import { guarded, notice } from '../platform/notices.js'
 import { createJournalReporter } from '../reporters/journal/write.js'
+import type { Reporter } from '../reporters/reporter.js'
 import type { Agent } from './agent.js'
 import { startCaching } from './caching.js'
 import { startConnections } from './connections.js'
 import { startFlushing } from './flushing.js'
-import { readOptions } from './options.js'
+import { readOptions, type CheckupOptions } from './options.js'
 import { callbackReporter, chosenJournalDir, printingReporters } from './outputs.js'
 import { createPipeline } from './pipeline.js'
 import { startSingletons } from './singletons.js'
@@ -28,8 +28,19 @@ export interface RegisterCall extends Moment {
   stack: Error
 }
 
+/** What the dev server adds. */
+export interface Extension {
+  /** They come last, so that what they emit follows the record that caused it. */
+  reporters: Reporter[]
+  emitRequest: Emit
+}
+
 /** Wires instrumentation, rules and reporters together. */
-export async function startAgent(given: unknown, called: RegisterCall): Promise<void> {
+export async function startAgent(
+  given: unknown,
+  called: RegisterCall,
+  extend?: (agent: Agent, options: CheckupOptions) => Promise<Extension>,
+): Promise<void> {
   const app = findApp()
   const { options, problems } = readOptions(given)
   const reporters = await printingReporters(app, options)
@@ -51,14 +62,6 @@ export async function startAgent(given: unknown, called: RegisterCall): Promise<
     ? (await import('./ignoring.js')).createIgnoreTest(options.ignore)
     : () => false
   const locator = createLocator(app)
-  const revision = app.phase === 'dev' ? () => lastEditOf(app.dir, app.distDir) : undefined
-  const pipeline = createPipeline({
-    rules: options.rules,
-    isIgnored,
-    locator,
-    reporters: [...reporters, ...exporting],
-    revision,
-  })
   const agent: Agent = {
     app,
     locator,
@@ -68,14 +71,16 @@ export async function startAgent(given: unknown, called: RegisterCall): Promise<
     emitLater: (steps) =>
       scopes.run(undefined, () => outsideRender(() => pipeline.emitLater(steps))),
   }
+  const extension = await extend?.(agent, options)
+  const pipeline = createPipeline({
+    rules: options.rules,
+    isIgnored,
+    locator,
+    reporters: [...reporters, ...exporting, ...(extension?.reporters ?? [])],
+    revision: app.phase === 'dev' ? () => lastEditOf(app.dir, app.distDir) : undefined,
+  })
 
-  let emitRequest = agent.emit
-  if (app.phase === 'dev') {
-    alwaysLookInFull()
-    followOwners()
-    emitRequest = await (await import('./plans.js')).withPlans(agent, options.rules)
-  }
-  guarded('Request tracking', watchRequests)(app.phase, emitRequest)
+  guarded('Request tracking', watchRequests)(app.phase, extension?.emitRequest ?? agent.emit)
   watchViews(agent)
   watchDrivers(agent.emit)
   guarded('Counting constructions', startSingletons)(agent)

@@ -1,12 +1,11 @@
 // Adds the loader to the bundler that is running, and nothing to the other: Next.js changes its
 // behaviour on the mere presence of a `webpack` or `turbopack` key.
-import { createRequire } from 'node:module'
-import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { loaderHint, type LoaderOptions } from './loader.js'
 import type { NextConfig } from './next-config.js'
 import type { BuildOptions } from './options.js'
 import { privateMaps } from './private-maps.js'
+import { nextVersion } from './next-version.js'
 
 const GLOB = '*.{js,jsx,mjs,cjs,ts,tsx,mts,cts}'
 /** Generated clients, and this package where it is linked. */
@@ -20,15 +19,8 @@ interface Use {
 
 /** Rules took their present shape in the canaries of 15.6, which became 16. */
 function takesOlderRules(): boolean {
-  for (const from of [process.argv[1], join(process.cwd(), 'package.json')]) {
-    try {
-      const { version } = createRequire(from ?? '')('next/package.json') as { version: string }
-      return parseInt(version) < 16 && !version.startsWith('15.6.')
-    } catch {
-      // Started by a tool that has no Next.js of its own.
-    }
-  }
-  return false
+  const version = nextVersion()
+  return parseInt(version) < 16 && !version.startsWith('15.6.')
 }
 
 function turbopackRules(own: Record<string, unknown>, use: Use): Record<string, unknown> {

@@ -18,6 +18,7 @@ export interface WebpackContext {
 export interface NextConfig {
   compiler?: { runAfterProductionCompile?: (metadata: CompileMetadata) => Promise<void> }
   experimental?: { serverSourceMaps?: boolean; webpackBuildWorker?: boolean }
+  instrumentationClientInject?: string[]
   turbopack?: { rules?: Record<string, unknown> }
   webpack?: ((config: WebpackConfig, context: WebpackContext) => WebpackConfig) | null
 }

@@ -18,6 +18,8 @@ export interface BuildOptions extends DetectionOptions {
   failOn?: Severity
   /** Whether an index of source lines is made from the server's source maps, and deployed. Default: `true`. */
   sourceMaps?: boolean
+  /** Whether the dev server's pages get the badge's code. Default: `true`. */
+  badge?: boolean
   /** Where the build's summary is exported. Beats the `OTEL_*` variables. */
   otlp?: OtlpOptions | false
 }
@@ -36,6 +38,7 @@ const checkOptions = objectOf<BuildOptions>({
   singletons: listOf(name),
   failOn: choice(...SEVERITIES),
   sourceMaps: boolean,
+  badge: boolean,
   otlp: orObject([false], otlpOption),
 })
 

@@ -4,8 +4,18 @@ import { complain } from './complain.js'
 import type { CompileMetadata, NextConfig } from './next-config.js'
 import { readBuildOptions, type BuildOptions } from './options.js'
 import { shareVercelConfig } from './vercel.js'
+import { BADGE_MODULE, injectsClientModules } from '../model/badge.js'
+import { nextVersion } from './next-version.js'
 
 const WRAPPED = Symbol.for('next-checkup.wrapped')
+
+function withBadge(config: NextConfig, { badge = true }: BuildOptions): NextConfig {
+  const { NODE_ENV, NEXT_CHECKUP_BADGE = '' } = process.env
+  const isOn = badge && NEXT_CHECKUP_BADGE.toLowerCase() !== 'off'
+  if (!isOn || NODE_ENV !== 'development' || !injectsClientModules(nextVersion())) return config
+  const { instrumentationClientInject: own = [] } = config
+  return { ...config, instrumentationClientInject: [...own, BADGE_MODULE] }
+}
 
 function extend(config: NextConfig, options: BuildOptions): NextConfig {
   const ownHook = config.compiler?.runAfterProductionCompile
@@ -23,7 +33,7 @@ function extend(config: NextConfig, options: BuildOptions): NextConfig {
   }
 
   return {
-    ...withLoader(config, options),
+    ...withLoader(withBadge(config, options), options),
     compiler: {
       ...config.compiler,
       runAfterProductionCompile: Object.assign(runAfterProductionCompile, { [WRAPPED]: true }),

@@ -1,3 +1,7 @@
+import type { Caller, Location } from '../model/finding.js'
+
+const MAX_LINKS = 4
+
 /** Markup. Only `html` makes it, so whatever else is put into a page stays text. */
 export class Html {
   constructor(readonly markup: string) {}
@@ -31,4 +35,18 @@ export function section(id: string, title: string, lead: string, body: Content, 
     ${body}
     ${left > 0 && html`<p class="lead">${left} more are in <code>next-checkup report --json</code>.</p>`}
   </section>`
+}
+
+/** Makes a label open its line in the editor. Only a page of the dev server can. */
+export type LinkTo = (location: Location, label: string) => Html
+
+/** The way to a call, from the inside out. Of a long one, the inner helpers are left out. */
+export function callerLinks(callers: Caller[], linkTo: LinkTo): Content {
+  const shown = callers
+    .filter(({ file }, index) => file !== callers[index + 1]?.file || index === callers.length - 2)
+    .slice(-MAX_LINKS)
+  const links = shown.map(
+    (one, index) => html`${index > 0 && ' ← '}${linkTo(one, `${one.file}:${one.line}`)}`,
+  )
+  return links.length > 0 && html`<p class="aside">${links}</p>`
 }

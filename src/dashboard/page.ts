@@ -1,5 +1,4 @@
 import { createHash } from 'node:crypto'
-import { readFileSync } from 'node:fs'
 import { basename } from 'node:path'
 import type { JournalEntry } from '../model/journal.js'
 import { formatDuration } from '../text/format.js'
@@ -7,12 +6,13 @@ import { waitedForStart } from '../text/timing.js'
 import type { Report } from '../summary/report.js'
 import { coldStartsSection } from './cold-starts.js'
 import { cronsSection } from './crons.js'
-import { findingsSection } from './findings.js'
+import { findingsSection, fixedSection } from './findings.js'
 import { hangingSection } from './hanging.js'
 import { Html, html } from './html.js'
 import { layersSection } from './layers.js'
 import { routesSection } from './routes.js'
 import { singletonsSection } from './singletons.js'
+import { asset } from './assets.js'
 
 export interface Page {
   report: Report
@@ -36,7 +36,6 @@ const EMPTY = html`<div class="card empty">
   </ol>
 </div>`
 
-const asset = (name: string): string => readFileSync(new URL(name, import.meta.url), 'utf8')
 const most = (values: number[]): number =>
   values.reduce((highest, value) => Math.max(highest, value), 0)
 
@@ -70,7 +69,8 @@ function overview({ findings, routes, layers, singletons, coldStarts, crons }: R
 function content({ report, entries, appDir }: Page): Html {
   const { findings, routes, layers, singletons, coldStarts, crons } = report
   return html`${overview(report)} ${report.hanging.length > 0 && hangingSection(report.hanging)}
-  ${findingsSection(findings, appDir)} ${routes.length > 0 && routesSection(report, entries)}
+  ${findingsSection(findings, appDir)} ${report.fixed.length > 0 && fixedSection(report.fixed)}
+  ${routes.length > 0 && routesSection(report, entries)}
   ${layers.length > 0 && layersSection(layers)}
   ${singletons.length > 0 && singletonsSection(singletons)}
   ${coldStarts.length > 0 && coldStartsSection(coldStarts)}

@@ -1,18 +1,15 @@
 import type { Finding } from '../model/finding.js'
 import type { JournalEntry } from '../model/journal.js'
-import { callsOf, nameOf, ownQueryCount, type RequestRecord } from '../model/request.js'
-import { shortStatement } from '../sql/shorten.js'
+import { ownQueryCount, type RequestRecord } from '../model/request.js'
 import { formatDuration, plural } from '../text/format.js'
 import { describeBestFix, TIME_PARTS } from '../text/route-time.js'
 import type { Report } from '../summary/report.js'
 import type { RouteTime } from '../summary/route-time.js'
 import type { RouteSummary } from '../summary/routes.js'
 import { html, percentOf, section, type Html } from './html.js'
+import { timeline } from './timeline.js'
 
 const MAX_ROUTES = 50
-const MAX_SHAPES = 20
-/** A shape's executions step down its lane, over this many rows at most. */
-const MAX_STAIRS = 30
 
 type Entry = JournalEntry<RequestRecord>
 
@@ -33,54 +30,6 @@ function worstRequests(entries: JournalEntry[]): Map<string, Entry> {
       worst.set(entry.record.route, entry as Entry)
   }
   return worst
-}
-
-function waterfall({ record, findings }: Entry): Html {
-  const lanes = callsOf(record).sort((a, b) => a.firstStartMs - b.firstStartMs)
-  const steps = lanes.flatMap((lane) => lane.steps)
-  if (steps.length === 0) return html`<p class="aside">It made no query and no fetch.</p>`
-  const from = Math.min(...steps.map(([, start]) => start))
-  const span = Math.max(...steps.map(([, start, ms]) => start + ms)) - from
-
-  const rows = lanes.slice(0, MAX_SHAPES).map(({ text, abridged, count, waitedMs, steps: own }) => {
-    const isLoop = findings.some(
-      ({ rule, subject, writtenOut }) =>
-        subject === text && rule.startsWith('n-plus-one') && !writtenOut,
-    )
-    const stairs = Math.min(own.length, MAX_STAIRS)
-    const bars = own.map(([, start, ms], index) => {
-      const stair = Math.floor((index * stairs) / own.length)
-      return html`<i
-        style="left:${percentOf(start - from, span)};width:${percentOf(ms, span)};--stair:${stair}"
-      ></i>`
-    })
-    return html`<div class="lane ${isLoop && 'loop'}">
-      <div>
-        <p class="statement">${shortStatement(abridged ?? text, 160)}</p>
-        <p class="aside">
-          ${isLoop && html`<span class="badge warn">N+1</span>`} ${count}× ·
-          ${formatDuration(waitedMs)}
-        </p>
-      </div>
-      <div
-        class="track"
-        style="--stairs:${stairs}"
-        role="img"
-        aria-label="${plural(count, 'execution')}"
-      >
-        ${bars}
-      </div>
-    </div>`
-  })
-  return html`${rows}
-    <div class="lane axis">
-      <span
-        >${nameOf(record)}${lanes.length > MAX_SHAPES && `, first ${MAX_SHAPES} of ${lanes.length} shapes`}</span
-      >
-      <span class="ends"
-        ><span>${formatDuration(from)}</span><span>${formatDuration(from + span)}</span></span
-      >
-    </div>`
 }
 
 function timeBar(time: RouteTime | undefined, longestMs: number): Html {
@@ -123,7 +72,7 @@ export function routesSection({ routes, findings }: Report, entries: JournalEntr
         <b>${requests > 0 ? `${count} ${queries.max === 1 ? 'query' : 'queries'}` : '–'}</b>
         <span class="aside">${figures.join(' · ')}</span>
       </summary>
-      <div class="body">${answerFor(summary, findings)} ${waterfall(worst.get(route)!)}</div>
+      <div class="body">${answerFor(summary, findings)} ${timeline(worst.get(route)!)}</div>
     </details>`
   })
   const legend = TIME_PARTS.map(([part, name]) => html`<span><i class="${part}"></i>${name}</span>`)

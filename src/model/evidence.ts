@@ -62,6 +62,7 @@ export interface Evidence {
   /** Whether the first execution was sampled. */
   sawFirst?(): boolean
   lookNextTime?(): void
+  firstStacks?(): Sample['stacks'] | undefined
   read(): Steps<Samples>
   /** `telling` is the stack of the second execution that showed the most. */
   learn?(sites: Site[], telling: StackKind | undefined): void

@@ -2,6 +2,7 @@ import type { Location } from './finding.js'
 import type { CallSite } from './call.js'
 import type { LostCacheRecord } from './lost-cache.js'
 import type { ConnectionRecord } from './connections.js'
+import type { RecheckRecord } from './recheck.js'
 import type { RequestRecord } from './request.js'
 import type { SingletonRecord } from './singleton-records.js'
 import type { Steps } from './steps.js'
@@ -18,6 +19,7 @@ export type CheckupRecord =
   | ViewRecord
   | LostCacheRecord
   | ConnectionRecord
+  | RecheckRecord
 
 export type RecordOf<Type extends CheckupRecord['type']> = Extract<CheckupRecord, { type: Type }>
 

@@ -49,6 +49,10 @@ export interface RequestRecord {
   fetchSteps: Step[]
   /** Queries and fetches that were counted but joined no group, because of a cap. */
   ungrouped: number
+  /** In dev: the errors, redirects and `notFound()`s in its answer's body, and one if that was cut off. */
+  errorCount?: number
+  /** In dev: the server's own address, with `basePath`. */
+  server?: string
   traceId?: string
   spanId?: string
   /** Lets a test find the request that it made: see `next-checkup/testing`. */

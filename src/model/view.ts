@@ -61,6 +61,8 @@ export interface ViewRecord {
   startedAt: number
   /** In dev, React runs each effect twice. */
   isDoubled?: true
+  /** In dev, the record that tells that the page has loaded and sends nothing more. */
+  isAtRest?: true
   /** Those of the view's earlier records come first. */
   requests: ViewRequest[]
   /** How many of them an earlier record had. */

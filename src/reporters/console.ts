@@ -1,9 +1,10 @@
 import type { App } from '../model/app.js'
 import { formatLocation, placeOf, type Finding } from '../model/finding.js'
+import { isClosed } from '../model/recheck.js'
 import { quotableFiles } from '../quoting/quote.js'
 import { groupsOf, viewOf } from '../text/finding-view.js'
 import { isEvent, type Reporter } from './reporter.js'
-import { paintFor, renderFinding, renderReminder } from './terminal.js'
+import { paintFor, renderFinding, renderFixed, renderReminder } from './terminal.js'
 
 /** Findings that are remembered. The oldest is forgotten, and would be printed in full again. */
 const MAX_REMEMBERED = 2000
@@ -54,6 +55,11 @@ export function createConsoleReporter(
   return {
     name: 'The console',
     receive(record, findings) {
+      if (record.type === 'recheck') {
+        for (const { id } of record.results.filter(isClosed)) printed.delete(id)
+        const fixed = record.results.filter(({ status }) => status === 'fixed')
+        if (fixed[0]) stream.write(`\n${renderFixed(record, fixed, paint)}\n`)
+      }
       for (const group of groupsOf(findings)) {
         const news = group.map((finding) =>
           isEvent(finding, record) ? 'changed' : takeNews(finding),

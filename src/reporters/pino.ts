@@ -1,4 +1,6 @@
 import type { Severity } from '../model/finding.js'
+import type { RecheckRecord } from '../model/recheck.js'
+import { describeChange } from '../text/measures.js'
 import { epochOf, now } from '../platform/clock.js'
 import { isLogged, type Reporter } from './reporter.js'
 
@@ -35,9 +37,17 @@ export function createLogReporter(own?: Logger): LogReporter {
     ? (level, fields, message) => own[level](fields, message)
     : writeLine
 
+  function logFixes({ route, method, results }: RecheckRecord): void {
+    for (const { status, ...fixed } of results) {
+      const change = describeChange(fixed.before, fixed.after)
+      // Nested, so that what counts findings by their `rule` does not count this.
+      if (status === 'fixed') log('info', { fixed }, `Fixed ${method} ${route}: ${change}`)
+    }
+  }
   return {
     name: own ? 'The logger option' : 'The JSON log',
     receive(record, findings) {
+      if (record.type === 'recheck') logFixes(record)
       for (const { message, ...fields } of findings) {
         if (isLogged(fields, record)) log(fields.severity, fields, message)
       }

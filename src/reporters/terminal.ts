@@ -4,6 +4,8 @@ import { shortStatement } from '../sql/shorten.js'
 import { requestOf, viewOf, type FindingView, type Group } from '../text/finding-view.js'
 import { plural, printable, truncate } from '../text/format.js'
 import type { Quotable, QuotableFiles } from '../quoting/quote.js'
+import type { Recheck } from '../model/recheck.js'
+import { describeChange } from '../text/measures.js'
 
 const CODES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 } as const
 const MARKS = { info: ['ℹ', 'cyan'], warn: ['⚠', 'yellow'], error: ['✖', 'red'] } as const
@@ -77,6 +79,21 @@ export function renderReminder(group: Group, paint: Paint): string {
   const about = (group[0].route && requestOf(group)) || view.subject || view.title
   const what = printable(truncate(about, MAX_LISTED_COLUMNS))
   return `${heading(view, paint)}  ${what}: still there${where}\n`
+}
+
+type Mended = Pick<Recheck, 'id' | 'rule' | 'before' | 'after'>
+
+/** One line for the findings that one request has shown to be fixed. */
+export function renderFixed(
+  { method, route }: Pick<Finding, 'method' | 'route'>,
+  findings: Mended[],
+  paint: Paint,
+): string {
+  const { before, after } = findings[0]!
+  const request = printable([method, route].filter(Boolean).join(' '))
+  const which = printable(findings.map(({ rule, id }) => `${rule} ${id}`).join(', '))
+  const change = `${request && `${request}: `}${describeChange(before, after)}`
+  return ` ${paint('green', '✓ fixed')}  ${change}  ${paint('dim', `(${which})`)}\n`
 }
 
 /** Adds a sentence to what came up more than once. */

@@ -40,6 +40,7 @@ const REQUIRED: Record<
     array: ['queries', 'fetches', 'querySteps', 'fetchSteps'],
   },
   unobserved: { string: ['driver', 'notice'] },
+  recheck: { string: ['route', 'method'], array: ['results'] },
   hangs: { array: ['hangs'] },
   construction: { string: ['site', 'name'], array: ['perWorker'], object: ['perLayer'] },
   'cold-start': { string: ['route'], number: ['totalMs'], object: ['phases'], array: ['imports'] },
@@ -69,6 +70,12 @@ function mend(request: RequestRecord): void {
   for (const call of request.fetches) call.text ??= `${call.method} ${call.url}`
 }
 
+function isRecheck(result: unknown): boolean {
+  if (!isObject(result) || !has(result, 'string', 'id', 'rule', 'status')) return false
+  const measures = [result.before ?? result.after, result.after]
+  return measures.every((one) => has(one, 'number', 'queries', 'fetches', 'waitedMs'))
+}
+
 /** An entry, or the reason why the line is none. */
 function parseLine(line: string): JournalEntry | string {
   let value: unknown
@@ -90,6 +97,7 @@ function parseLine(line: string): JournalEntry | string {
   if (!isWhole) return 'an entry with fields missing'
   const entry = { ...value, findings } as unknown as JournalEntry
   if (entry.record.type === 'request') mend(entry.record)
+  if (entry.record.type === 'recheck') entry.record.results = entry.record.results.filter(isRecheck)
   return entry
 }
 
@@ -137,6 +145,17 @@ export function readJournalFile(file: string, mention = ''): Journal {
 
 export function readJournal(dir: string): Journal {
   return joinJournals(journalFiles(dir).map((file) => readJournalFile(file)))
+}
+
+/** The entries with a new finding or a fix, which are few and quick to read. */
+export function readNews(dir: string): JournalEntry[] {
+  const files = fs.existsSync(dir) ? journalFiles(dir) : []
+  const parts = files
+    .filter((file) => path.basename(file).startsWith('events-'))
+    .flatMap((file) =>
+      ['"findings":[{', '"type":"recheck"'].map((mention) => readJournalFile(file, mention)),
+    )
+  return joinJournals(parts).entries
 }
 
 export function joinJournals(parts: Journal[]): Journal {

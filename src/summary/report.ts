@@ -4,20 +4,20 @@ import { summariseColdStarts, type ColdStartSummary } from './cold-starts.js'
 import { summariseCrons } from './crons/index.js'
 import type { CronSummary } from './crons/summary.js'
 import { successorsAmong } from './earlier-findings.js'
+import { sightingsIn, type FixedFinding, type ReportedFinding } from './fixes.js'
 import { summariseHanging, type HangingSummary } from './hanging.js'
 import { summariseLayers, type LayerSummary } from './layers.js'
 import { summariseRoutes, type RouteSummary } from './routes.js'
 import { summariseSingletons, withoutEarlierBuilds, type SingletonSummary } from './singletons.js'
 
-export interface ReportedFinding extends Finding {
-  /** When it last occurred, in ISO 8601. */
-  lastSeen?: string
-}
+export type { ReportedFinding }
 
 /** What `report --json` prints. Fields may be added, never changed. */
 export interface Report {
   version: 1
   findings: ReportedFinding[]
+  /** The latest first. */
+  fixed: FixedFinding[]
   routes: RouteSummary[]
   layers: LayerSummary[]
   singletons: SingletonSummary[]
@@ -49,7 +49,6 @@ function merge(earlier: ReportedFinding, later: ReportedFinding): ReportedFindin
   return { ...worst, severity, location, loop, callers, details, lastSeen }
 }
 
-/** One finding for each problem. */
 function mergeFindings(sightings: ReportedFinding[]): ReportedFinding[] {
   const successors = successorsAmong(sightings)
   const byId = new Map<string, ReportedFinding[]>()
@@ -76,17 +75,25 @@ function mergeFindings(sightings: ReportedFinding[]): ReportedFinding[] {
   })
 }
 
+/** One finding for each problem, the worst first. */
+export function rankFindings(sightings: ReportedFinding[]): ReportedFinding[] {
+  return mergeFindings(sightings).sort(byRank)
+}
+
 /** `entries` are oldest first, and `now` is in milliseconds since 1970. */
 export function summarise(journal: JournalEntry[], now: number): Report {
   const entries = withoutEarlierBuilds(journal)
   const { findings: ofCrons, crons } = summariseCrons(entries, now)
-  const recorded = entries.flatMap(({ at, findings }) =>
-    findings.map((finding) => ({ ...finding, lastSeen: new Date(at).toJSON() })),
-  )
-  const findings = mergeFindings([...recorded, ...ofCrons]).sort(byRank)
+  const { open, fixed } = sightingsIn(entries)
+  const findings = rankFindings([...open, ...ofCrons])
   return {
     version: 1,
     findings,
+    fixed: fixed
+      .flatMap(({ sightings, ...fix }) =>
+        mergeFindings(sightings).map((one) => ({ ...one, ...fix })),
+      )
+      .reverse(),
     routes: summariseRoutes(entries, findings),
     layers: summariseLayers(entries),
     singletons: summariseSingletons(entries),

@@ -1,6 +1,6 @@
 // What a person is shown of findings, whether in a terminal or on a page.
 import { isAtLeast, placeOf, savedMs } from '../model/finding.js'
-import type { Finding, Location, Severity } from '../model/finding.js'
+import type { Caller, Finding, Location, Severity } from '../model/finding.js'
 import { describePath } from './call-path.js'
 
 const MAX_STATEMENTS = 10
@@ -30,6 +30,8 @@ export interface FindingView {
   /** False where the app's line only leads to a dependency's loop. */
   showsCode: boolean
   path?: string
+  /** The same way, as places. */
+  callers: Caller[]
   details: string[]
   fixes: string[]
   /** By its fixes, in one request. 0 if unknown. */
@@ -137,6 +139,7 @@ export function viewOf(group: Group): FindingView {
     unlisted: group.length - listed.length,
     place: placeOf(first),
     showsCode: true,
+    callers: first.callers ?? [],
     details: detailsOf(listed),
     fixes: fixesOf(listed),
     savedMs: group.reduce((sum, finding) => sum + savedMs(finding), 0),

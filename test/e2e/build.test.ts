@@ -48,10 +48,12 @@ async function makeClients(server: Server) {
   await server.printed('client-per-request')
 }
 
+const CLIENT_START = 'globalThis.hasStarted = true\n'
 let bare: { table: string; client: string[] }
 
 test('with instrumentation.ts alone, pg pools are counted', async () => {
   const own = { ...env, UNWRAPPED: '1', NEXT_CHECKUP_DIR: '.unwrapped' }
+  app.write('instrumentation-client.js', CLIENT_START)
   bare = { table: routeTable((await app.build({ env: own })).output), client: clientFiles() }
   const server = await app.start({ env: own })
   await makeClients(server).finally(() => server.stop())
@@ -74,6 +76,8 @@ describe('a wrapped build', () => {
   let statements: string[]
   let report: any
   beforeAll(async () => {
+    // The config adds the badge in dev only, and so does this line of `init`'s.
+    app.write('instrumentation-client.js', `import 'next-checkup/badge'\n${CLIENT_START}`)
     statements = await database.statementsDuring(
       async () => (printed = (await app.build({ env })).output),
     )

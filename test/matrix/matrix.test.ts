@@ -4,7 +4,7 @@ import { rmSync, writeFileSync } from 'node:fs'
 import { basename, delimiter, join } from 'node:path'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { pack, sandboxPath } from '../../scripts/sandbox.js'
-import { createApp, type App } from '../harness/app.js'
+import { createApp, type App, type Server } from '../harness/app.js'
 import { startDatabase, type Database } from '../harness/database.js'
 import { install, nodePackage } from '../harness/install.js'
 import { entriesIn, recorded } from '../harness/journal.js'
@@ -83,6 +83,7 @@ describe.each(
     }
     const files = {
       'next.config.mjs': `import { withCheckup } from 'next-checkup/config'\nexport default withCheckup(${JSON.stringify(config)})`,
+      ...(stack.next === 15 && { 'instrumentation-client.js': "import 'next-checkup/badge'" }),
       'vercel.json': JSON.stringify({
         crons: [{ path: `${basePath}/api/job`, schedule: '0 5 * * *' }],
       }),
@@ -117,6 +118,24 @@ describe.each(
     output.match(new RegExp(`^\\s*constructed in ${worker}$`, 'gm'))?.length
   const poolOf = (report: any) => report.singletons.find(({ name }: any) => name === 'Pool')
 
+  /** Its code, the mark on a browser's responses and its endpoint are all the dev server's alone. */
+  async function expectBadge(server: Server, isThere: boolean) {
+    const page = await server.visit(`${basePath}/posts/1`, {
+      headers: { 'sec-fetch-dest': 'document', 'upgrade-insecure-requests': '1' },
+    })
+    const scripts = await Promise.all(
+      Array.from(page.text.matchAll(/<script src="([^"]+)"/g), ([, url]) => server.visit(url!)),
+    )
+    expect(scripts.length).toBeGreaterThan(0)
+    expect(scripts.some(({ text }) => text.includes('next-checkup-badge'))).toBe(isThere)
+    const id = /desc="(\w+)/.exec(page.headers.get('server-timing') ?? '')?.[1]
+    expect(id !== undefined).toBe(isThere)
+    const view = await server.visit(`${basePath}/__next-checkup/view?ids=${id}`, {
+      headers: { 'x-next-checkup-badge': '1' },
+    })
+    expect([view.status, view.text.includes('6 queries')]).toEqual([isThere ? 200 : 404, isThere])
+  }
+
   test('build', async () => {
     const { output } = await app.build({ args, env: envOf('build') })
     expect(poolOf(await app.report(envOf('build')))).toMatchObject({
@@ -141,6 +160,7 @@ describe.each(
         { count: 6, location: { file: 'app/posts/[id]/page.jsx', line: 6 } },
       ])
       await recorded(server, env.NEXT_CHECKUP_DIR, `${basePath}/api/job`)
+      await expectBadge(server, mode === 'dev')
     } finally {
       await server.stop()
     }

@@ -7,6 +7,7 @@ import { quotableFiles } from '../../quoting/quote.js'
 import { readJournal } from '../../summary/journal.js'
 import {
   renderFinding,
+  renderFixed,
   renderTally,
   withOccurrences,
   type Paint,
@@ -45,6 +46,8 @@ const FLAGS = {
   ...BASELINE_FLAGS,
 } as const
 
+/** The JSON has all. */
+const MAX_FIXED = 10
 const UNIT_MS: Record<string, number> = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 }
 
 const HOW_TO_RECORD =
@@ -80,6 +83,10 @@ function render(report: Report, appDir: string, paint: Paint): string {
       .map(withSaving)
       .map((view) => withOccurrences(view, (times) => `Seen ${times} times.`))
       .map((view) => renderFinding(view, paint, sourceOf)),
+    report.fixed
+      .slice(0, MAX_FIXED)
+      .map((one) => renderFixed(one, [one], paint))
+      .join(''),
     renderTally(findings, paint),
   ]
   return `\n${blocks.filter(Boolean).join('\n')}`

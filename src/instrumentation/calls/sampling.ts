@@ -120,6 +120,10 @@ export class GroupEvidence implements Evidence {
     return this.wantsFirst
   }
 
+  firstStacks(): Sample['stacks'] | undefined {
+    return this.probes[0]?.sample.stacks
+  }
+
   lookNextTime(): void {
     this.memory.requests = 0
   }

@@ -3,7 +3,7 @@ import { workspaceAround } from '../../platform/workspace.js'
 
 /** For the app, and as many again for its workspace. */
 const MAX_ENTRIES = 10_000
-const SOURCE_FILE = /\.([cm]?[jt]sx?|mdx|prisma)$/
+const SOURCE_FILE = /\.([cm]?[jt]sx?|mdx|prisma|sql)$/
 const NOT_SOURCE = /^(\.|node_modules$|public$|next-env\.d\.ts$)/
 const NEXT_CONFIG = /^next\.config\./
 

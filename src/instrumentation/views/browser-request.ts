@@ -10,7 +10,7 @@ import { isPrefetch } from '../requests/prefetch.js'
 export type Purpose = 'load' | Exclude<ViewRequest['kind'], 'refresh'>
 
 const DOCUMENT = /^(document|i?frame)$/
-const NEXTS_OWN = /\/_next\/(?!data\/)|\/__nextjs/
+const NEXTS_OWN = /\/_next\/(?!data\/)|\/__next/
 const ABSOLUTE_URL = /^https?:\/\/([^/]*)(.*)/
 
 /** It never leaves the process, so no hash can be matched with one made anywhere else. */

@@ -7,6 +7,8 @@ import type { Outcome } from './outcome.js'
 export const QUIET_MS = 1000
 /** The longest that it waits for that, or for a request that is under way. */
 const MAX_WAIT_MS = 10_000
+/** In dev, a page that has sent nothing new for this long has hydrated and run its effects. */
+const REST_MS = 4000
 /** It is forgotten this long after its last request, and at `MAX_AGE_MS` whatever it sends. */
 export const IDLE_MS = 30_000
 const MAX_AGE_MS = 300_000
@@ -46,6 +48,8 @@ export class LiveView {
   readonly calls: CallGroup[] = []
   dropped = 0
   records = 0
+  /** When its page was answered. Unset again once it has been told of as at rest. */
+  loadedAt: number | undefined
   lastSeenAt: number
   /** When a request last began or ended that was no repeat, as a poll is. */
   private lastNewsAt: number
@@ -81,6 +85,11 @@ export class LiveView {
 
   isAtRest(at: number): boolean {
     return this.untold.length === 0 && at - this.lastNewsAt >= QUIET_MS
+  }
+
+  hasComeToRest(at: number): boolean {
+    const since = Math.max(this.loadedAt ?? Infinity, this.lastNewsAt)
+    return this.untold.length === 0 && at - since >= REST_MS
   }
 
   isDue(at: number): boolean {

@@ -42,7 +42,7 @@ function detached(stack: Error): Error {
 
 function callSiteOf(request: LiveRequest, group: LiveGroup): CallSite | undefined {
   const evidence = request.sampler.groups.get(group)
-  const { call = [], result = [], library = [] } = evidence?.probes[0]?.sample.stacks ?? {}
+  const { call = [], result = [], library = [] } = evidence?.firstStacks() ?? {}
   const stacks = [...call, ...result, ...library, ...group.callSite]
   if (stacks.length === 0) evidence?.lookNextTime()
   return stacks.length > 0 ? stacks.map(detached) : undefined

@@ -117,6 +117,7 @@ export function recordOf(
     file: fileOf(app, route),
     startedAt: epochOf(view.startedAt),
     isDoubled: isDev || undefined,
+    isAtRest: members.length === 0 || undefined,
     requests: [...view.requests],
     told,
     calls: [...view.calls],

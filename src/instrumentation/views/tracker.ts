@@ -57,8 +57,15 @@ export function createTracker({ app, locator, emitLater }: TrackerSettings): Tra
     const members = view.takeFinished()
     if (members.length > 0 && visitor.hasRival(view)) view.loads++
     // A request that comes alone, as a click's or a poll's does, is told of by its own record.
-    if (view.isFollowed && view.route && members.length > 1)
+    // In dev it is kept all the same, to show what became of a loop.
+    if (view.isFollowed && view.route && members.length > (isDev && view.loadedAt ? 0 : 1))
       emitLater(recordOf(app, locator, view, view.route, members))
+  }
+
+  /** A view that has been mended may send nothing, and so would never be told of. */
+  function tellOfRest(view: LiveView): void {
+    view.loadedAt = undefined
+    if (view.isFollowed && view.route) emitLater(recordOf(app, locator, view, view.route, []))
   }
 
   const sweep = guarded('Following page views', () => {
@@ -69,6 +76,7 @@ export function createTracker({ app, locator, emitLater }: TrackerSettings): Tra
       for (const view of views.values()) {
         const isOver = view.isOver(at)
         if (isOver || (view.untold.length > 0 && view.isDue(at))) tell(visitor, view)
+        if (isDev && view.hasComeToRest(at)) tellOfRest(view)
         if (isOver) views.delete(view.page)
         else kept += view.size
       }
@@ -152,6 +160,7 @@ export function createTracker({ app, locator, emitLater }: TrackerSettings): Tra
     const { visitor, view, member } = tie
     view.lastSeenAt = now()
     if (!member) {
+      view.loadedAt = now()
       view.mayHidePath ||= ONLY_ORIGIN.test(String(response?.getHeader('referrer-policy')))
       const isPage = route?.kind === 'page' && !response?.getHeader('location')
       if (!isPage && --view.loads === 0) visitor.views.delete(view.page)

@@ -15,7 +15,7 @@ const MAX_EARLY = 200
  * Node's own fetch sends `sec-fetch-mode`, so that is no sign. Over plain HTTP, except to
  * localhost, a browser sends no `sec-fetch-*` at all.
  */
-function isFromBrowser(headers: IncomingHttpHeaders): boolean {
+export function isFromBrowser(headers: IncomingHttpHeaders): boolean {
   return Boolean(
     headers['sec-fetch-dest'] ?? headers.referer ?? headers['upgrade-insecure-requests'],
   )

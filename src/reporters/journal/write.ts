@@ -1,5 +1,7 @@
 import type { Phase } from '../../model/app.js'
 import { JOURNAL_VERSION, type JournalEntry, type Writer } from '../../model/journal.js'
+import { isClosed } from '../../model/recheck.js'
+import type { CheckupRecord } from '../../model/record.js'
 import { epochOf, now } from '../../platform/clock.js'
 import { notice } from '../../platform/notices.js'
 import type { Reporter } from '../reporter.js'
@@ -32,9 +34,14 @@ function storable(key: string, value: unknown): unknown {
   return typeof value === 'number' ? Math.round(value * 1000) / 1000 : value
 }
 
+function isRare(record: CheckupRecord): boolean {
+  if (record.type === 'recheck') return record.results.some(isClosed)
+  return record.type !== 'request' && record.type !== 'view'
+}
+
 /**
  * Keeps two streams, so that a flood of requests cannot push out what is rare: new findings,
- * constructions, cold starts and cron runs. Those are written at once, since a kill gives no warning.
+ * fixes, constructions, cold starts and cron runs. Those are written at once, since a kill gives no warning.
  */
 export function createJournalReporter(settings: JournalSettings): Reporter {
   const { dir, phase, maxBytes = DEFAULT_MAX_BYTES } = settings
@@ -75,8 +82,7 @@ export function createJournalReporter(settings: JournalSettings): Reporter {
         findings: findings.map((finding) => ({ ...finding, occurrences: 1 })),
       }
       const line = `${JSON.stringify(entry, storable)}\n`
-      const isRare = record.type !== 'request' && record.type !== 'view'
-      if (isRare || findings.some(({ occurrences }) => occurrences === 1)) {
+      if (isRare(record) || findings.some(({ occurrences }) => occurrences === 1)) {
         return append(events, line)
       }
       batch += line

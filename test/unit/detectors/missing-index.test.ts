@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
 import { createFinder } from '../../../src/agent/findings.js'
-import { withPlans } from '../../../src/agent/plans.js'
+import { withPlans } from '../../../src/dev/plans.js'
 import { missingIndex } from '../../../src/detectors/requests/missing-index.js'
 import { prismaNames } from '../../../src/instrumentation/plans/prisma-names.js'
 import { observers } from '../../../src/instrumentation/requests/observers.js'

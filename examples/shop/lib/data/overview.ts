@@ -1,7 +1,8 @@
-import { queryOne } from './db'
+import { query } from './db'
 
 async function figure(text: string, values: unknown[] = []) {
-  return Number((await queryOne<{ value: string }>(text, values)).value)
+  const rows = await query<{ value: string }>(text, values)
+  return Number(rows[0]?.value)
 }
 
 export const takings = () => figure('SELECT sum(cents) AS value FROM orders')

@@ -1,9 +1,8 @@
-// Loaded in dev only.
 import { missingIndex } from '../detectors/requests/missing-index.js'
 import type { Emit } from '../model/record.js'
 import { guarded } from '../platform/notices.js'
-import type { Agent } from './agent.js'
-import { activeRules, type RuleOptions } from './rule-settings.js'
+import type { Agent } from '../agent/agent.js'
+import { activeRules, type RuleOptions } from '../agent/rule-settings.js'
 
 /** Returns what to emit requests with. With `missing-index` off, nothing is hooked and nothing connects. */
 export async function withPlans(agent: Agent, rules: RuleOptions | undefined): Promise<Emit> {

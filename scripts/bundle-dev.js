@@ -1,0 +1,25 @@
+// The dev server loads its agent with Node.js, not through the app's bundler, and its first page
+// waits for that. A few files load in a fraction of the time of some hundreds.
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { buildSync } from 'esbuild'
+
+export function bundleDev(root) {
+  const folder = join(root, 'dist/dev')
+  const { outputFiles } = buildSync({
+    absWorkingDir: root,
+    entryPoints: ['dist/dev/start.js'],
+    outdir: folder,
+    allowOverwrite: true,
+    write: false,
+    bundle: true,
+    splitting: true,
+    format: 'esm',
+    platform: 'node',
+    target: 'node20',
+    packages: 'external',
+  })
+  rmSync(folder, { recursive: true })
+  mkdirSync(folder)
+  for (const { path, contents } of outputFiles) writeFileSync(path, contents)
+}

@@ -1,0 +1,2 @@
+// What `next-checkup/badge` is anywhere but in the browser of a dev server.
+export {}

@@ -1,0 +1,31 @@
+import { expect, test } from 'vitest'
+import { html } from '../../../src/dashboard/html.js'
+import { isFromOwnPage } from '../../../src/dev/badge/endpoint.js'
+import { toMarkup } from '../../../src/dev/badge/markup.js'
+import { injectsClientModules } from '../../../src/model/badge.js'
+
+test("the app's text stays text, in elements and in attributes", () => {
+  const text = `</p><img src=x onerror="a('&#60;')">`
+  expect(toMarkup(html`<p title="${text}" hidden><b>${text}</b></p>`)).toEqual([
+    ['p', { title: text, hidden: '' }, [['b', {}, [text]]]],
+  ])
+})
+
+test.each([
+  ['localhost:3000', true],
+  ['shop.localhost', true],
+  ['[::1]:3000', true],
+  ['192.168.1.20:3000', true],
+  ['localhost.rebound.test', false],
+  ['notlocalhost', false],
+  ['', false],
+])('a page of %j is its own: %s', (host, isOwn) => {
+  expect(isFromOwnPage({ method: 'GET', headers: { host, 'x-next-checkup-badge': '1' } })).toBe(
+    isOwn,
+  )
+})
+
+test('a config can inject it from Next.js 16.3 on', () => {
+  const versions = ['15.5.7', '^16.2.0', '16', '16.3.0-canary.1', '16.10.0', '17.0.0', 'latest']
+  expect(versions.filter(injectsClientModules)).toEqual(versions.slice(3))
+})
