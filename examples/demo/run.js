@@ -67,10 +67,23 @@ console.log('Installing the shop and starting Postgres. The first time takes a m
 const shop = await openShop()
 const interrupted = new Promise((resolve) => process.on('SIGINT', resolve).on('SIGTERM', resolve))
 
+async function showFix(shop, dev) {
+  say('4. Fix a page, and verify it')
+  const { findings } = JSON.parse(await shop.report('--json'))
+  const { id } = findings.find(({ route }) => route === '/orders')
+  console.log(' app/orders/page.tsx now loads its customers with a JOIN, as /orders/fixed does.')
+  const undo = shop.replace('app/orders/page.tsx', 'app/orders/fixed/page.tsx')
+  console.log(` $ npx next-checkup verify ${id}\n`)
+  show(await shop.verify(id, '--url', `${dev.url}/orders`))
+  // For whoever browses the shop next.
+  undo()
+}
+
 async function tour() {
   const dev = await showLoops(shop)
   await showBuild(shop)
   await showProduction(shop)
+  await showFix(shop, dev)
   if (!keep) return console.log('\nTo browse the shop and the dashboard: npm run demo -- --keep')
 
   const dashboard = await shop.dashboard()

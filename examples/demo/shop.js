@@ -1,5 +1,5 @@
 // Installs the shop outside the checkout, with the packed package, and runs Next.js in it.
-import { cpSync, readdirSync, readFileSync, rmSync } from 'node:fs'
+import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { startPostgres } from '../../scripts/postgres.js'
 import { freePort, launch, until } from '../../scripts/processes.js'
@@ -65,6 +65,13 @@ export async function openShop() {
     dashboard: () => serve([CLI, 'dashboard'], 'http://'),
     build: (onOutput) => finish([NEXT, 'build'], onOutput),
     report: (...flags) => finish([CLI, 'report', ...flags]),
+    verify: (...args) => finish([CLI, 'verify', ...args]),
+    /** Gives one file the text of another. Returns what undoes that. */
+    replace(file, other) {
+      const copy = (from) => writeFileSync(join(dir, file), readFileSync(join(source, from)))
+      copy(other)
+      return () => copy(file)
+    },
     async close() {
       await Promise.all(children.map((child) => child.stop()))
       await database.stop()

@@ -1,11 +1,13 @@
-import { readFileSync } from 'node:fs'
 import { printable } from '../text/format.js'
 import { InputError, type Command, type ExitCode, type Shell } from './command.js'
+import { ownVersion } from './version.js'
 
 const COMMANDS = new Map([
   ['init', 'Add next-checkup to a Next.js app'],
   ['report', 'Print what the agent recorded'],
   ['dashboard', 'Serve what the agent recorded as a live page'],
+  ['verify', 'Say whether a finding is fixed'],
+  ['mcp', 'Serve the findings to a coding agent'],
   ['scan', 'Find mistakes in the source, without running it'],
   ['explain', 'Say what a rule finds, and how to fix it'],
 ])
@@ -15,15 +17,14 @@ const USAGE = `Usage: next-checkup <command> [options]
 ${[...COMMANDS].map(([name, job]) => `  ${name.padEnd(11)}${job}`).join('\n')}
 
 Run next-checkup <command> --help for its options.
-Exit codes: 0 fine, 1 findings at or above --fail-on, 2 bad usage or input.
+Exit codes: 0 fine, 1 findings at or above --fail-on or not fixed, 2 bad usage or input.
 `
 
 const asksForHelp = (arg: string): boolean => arg === '--help' || arg === '-h'
 
 export async function main([name, ...args]: string[], shell: Shell): Promise<ExitCode> {
   if (name === '--version' || name === '-v') {
-    const manifest = readFileSync(new URL('../../package.json', import.meta.url), 'utf8')
-    shell.out(`${(JSON.parse(manifest) as { version: string }).version}\n`)
+    shell.out(`${ownVersion()}\n`)
     return 0
   }
   if (name !== undefined && asksForHelp(name)) {

@@ -16,6 +16,7 @@ test('the demo shows all four pillars, and stops cleanly', async () => {
   expect(output).toMatch(/ waterfall +GET \/overview /)
   expect(output).toMatch(/⚠ missing-index[^⚠]*lower\(city\)/)
   expect(output).toMatch(/\/orders +21 → 1/)
+  expect(output).toMatch(/verify \w+\s+✓ fixed {2}GET \/orders: 21 queries → 1, /)
 }, 420_000)
 
 test('the committed package installs from a git URL, built and with types', () => {

@@ -4,10 +4,11 @@ import { plural, printable } from '../../text/format.js'
 import { quotable } from '../../quoting/quote.js'
 import type { Paint } from '../../reporters/terminal.js'
 import { parseFlags, type ExitCode, type Shell } from '../command.js'
-import { planInit } from '../init/plan.js'
+import { mcpSetupOf, planInit } from '../init/plan.js'
 import type { Step } from '../init/step.js'
 import { findNextApp, portable } from '../next-app.js'
 import { EMPTY_FILE, writeTextFile } from '../text-file.js'
+import { editorLine } from '../init/mcp.js'
 
 export const usage = `Usage: next-checkup init [app folder] [options]
 
@@ -15,6 +16,7 @@ Adds next-checkup to instrumentation.ts and next.config, and shows what it chang
 
   --dry-run  Show the changes, and write nothing
   --vscode   Also add or repair the configuration that debugs the server
+  --mcp      Also add the MCP server to .mcp.json, for coding agents
 `
 
 function renderDiff(path: string, from: string, to: string, paint: Paint): string[] {
@@ -65,8 +67,10 @@ export function run(args: string[], shell: Shell): ExitCode {
   const { flags, argument } = parseFlags(args, {
     'dry-run': { type: 'boolean' },
     vscode: { type: 'boolean' },
+    mcp: { type: 'boolean' },
   })
-  const steps = planInit(findNextApp('init', shell.cwd, argument), flags.vscode ?? false)
+  const app = findNextApp('init', shell.cwd, argument)
+  const steps = planInit(app, flags)
   shell.out(`\n${steps.map((step) => renderStep(step, shell)).join('\n')}\n`)
 
   const changes = steps.filter(({ text }) => text !== undefined)
@@ -82,5 +86,9 @@ export function run(args: string[], shell: Shell): ExitCode {
   shell.out(
     ` ${changes.length > 0 ? `Wrote ${plural(changes.length, 'file')}` : 'Nothing changed'}. ${next} the dev server and load a page.\n`,
   )
+  if (!flags.mcp)
+    shell.out(
+      `\n To let a coding agent list findings and verify its fixes, run init --mcp, or for VS Code:\n   ${printable(editorLine(mcpSetupOf(app).server))}\n`,
+    )
   return 0
 }

@@ -1,19 +1,16 @@
 import { relative } from 'node:path'
-import { checkProject } from '../scan/check.js'
 import { sourceRules } from '../../detectors/source/index.js'
 import type { Project } from '../../analysis/project/project.js'
 import type { Finding } from '../../model/finding.js'
-import { withIds } from '../../text/finding-id.js'
 import { viewOf } from '../../text/finding-view.js'
 import { plural, printable } from '../../text/format.js'
-import { maskText } from '../../quoting/mask.js'
 import { quotable, type Quotable } from '../../quoting/quote.js'
 import { renderFinding, renderTally, type Paint } from '../../reporters/terminal.js'
 import { applyBaseline, BASELINE_FLAGS, BASELINE_USAGE, failOnFor } from '../baseline.js'
 import { exitCodeFor, oneOf, parseFlags, type ExitCode, type Shell } from '../command.js'
 import { findNextApp, portable } from '../next-app.js'
 import { toAnnotations, toSarif } from '../scan/formats.js'
-import { readProject } from '../scan/read-project.js'
+import { scanApp } from '../scan/scan.js'
 
 export const usage = `Usage: next-checkup scan [app folder] [options]
 
@@ -58,18 +55,6 @@ function render(
   return `\n${[...blocks, renderTally(findings, paint, ` in ${plural(files.length, 'file')}`)].join('\n')}`
 }
 
-/** Rules mask the code that they quote. This takes in the rest: paths, names, a parser's errors. */
-function masked(finding: Omit<Finding, 'id'>): Omit<Finding, 'id'> {
-  const { message, fix, subject, details } = finding
-  return {
-    ...finding,
-    message: maskText(message),
-    fix: maskText(fix),
-    subject: subject && maskText(subject),
-    details: details?.map(maskText),
-  }
-}
-
 export function run(args: string[], shell: Shell): ExitCode {
   const { flags, argument } = parseFlags(args, FLAGS)
   const format = oneOf('format', flags.format ?? (flags.json ? 'json' : 'pretty'), [
@@ -81,16 +66,13 @@ export function run(args: string[], shell: Shell): ExitCode {
   const exitCode = exitCodeFor(failOnFor(flags))
   const app = findNextApp('scan', shell.cwd, argument)
 
-  const problems: string[] = []
-  const project = readProject(app, (problem) => problems.push(maskText(problem)))
-  const checked = checkProject(project)
-  problems.push(...checked.problems.map(maskText))
+  const { project, findings: found, problems } = scanApp(app)
   for (const problem of problems) shell.err(`${printable(problem)}\n`)
 
   const { findings, failing } = applyBaseline(
     flags,
     'scan',
-    { findings: withIds(checked.findings.map(masked)), rules: sourceRules },
+    { findings: found, rules: sourceRules },
     shell,
   )
   const base = portable(relative(shell.cwd, app.dir))

@@ -76,6 +76,11 @@ export class Editor {
     this.#imports.push(statement + this.style.semi)
   }
 
+  importForEffect(source: string): void {
+    const quoted = this.quoted(source)
+    this.#imports.push((this.#isEsm ? `import ${quoted}` : `require(${quoted})`) + this.style.semi)
+  }
+
   /** Adds a paragraph at the end of the module. */
   append(...lines: string[]): void {
     this.#appended.push(lines.join(this.style.eol))

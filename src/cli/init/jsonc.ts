@@ -1,9 +1,11 @@
 // Edits to JSON with comments. jsonc-parser's own `modify` deletes the comments beside what it
 // removes, and reformats the neighbours of what it adds.
-import { createScanner, findNodeAtLocation, parseTree } from 'jsonc-parser'
-import type { JSONPath, Node } from 'jsonc-parser'
+import { createScanner, findNodeAtLocation, parseTree, printParseErrorCode } from 'jsonc-parser'
+import type { JSONPath, Node, ParseError } from 'jsonc-parser'
 import MagicString from 'magic-string'
 import { lineEndingOf } from '../text-file.js'
+import { lineAt } from '../../text/lines.js'
+import { UnsafeEdit } from './step.js'
 
 /** Replaces the value at `path`, adds it to the end of its parent, or with `undefined` removes it. */
 export function setJsonValue(text: string, path: JSONPath, value: unknown): string {
@@ -77,3 +79,15 @@ const endOf = ({ offset, length }: Node): number => offset + length
 
 const inline = (items: unknown[]): string =>
   `[${items.map((item) => JSON.stringify(item)).join(', ')}]`
+
+export function parseJsonObject(text: string): Node {
+  const errors: ParseError[] = []
+  const root = parseTree(text, errors, { allowTrailingComma: true })
+  const [first] = errors
+  if (first) {
+    const line = lineAt(text, first.offset)
+    throw new UnsafeEdit(`line ${line} does not parse (${printParseErrorCode(first.error)})`)
+  }
+  if (root?.type !== 'object') throw new UnsafeEdit('it holds no JSON object')
+  return root
+}

@@ -1,6 +1,6 @@
 // What `init` would change in an app. Nothing is written here.
 import { existsSync } from 'node:fs'
-import { join, relative } from 'node:path'
+import { basename, join, relative } from 'node:path'
 import {
   CONFIG_FILES,
   foldersFrom,
@@ -17,6 +17,9 @@ import { wireConfig } from './next-config.js'
 import { DEFAULT_EXTENSIONS, pageExtensionsOf } from './page-extensions.js'
 import { UnsafeEdit, type Edit, type Step } from './step.js'
 import { wireLaunchFile } from './vscode.js'
+import { injectsClientModules } from '../../model/badge.js'
+import { wireBadge } from './badge.js'
+import { IN_THE_APP, wireMcpFile, type McpCommand } from './mcp.js'
 
 const LOCKFILES = {
   'pnpm-lock.yaml': 'pnpm',
@@ -49,14 +52,59 @@ function habitsOf(config: string): { style: Style; extensions?: string[] } {
   }
 }
 
+/** Next.js looks for instrumentation beside `app` or `pages`, and ignores `src` if either is at the top. */
+function rootFolderOf(dir: string): string {
+  const has = (file: string): boolean => existsSync(join(dir, file))
+  return !has('app') && !has('pages') && (has('src/app') || has('src/pages')) ? 'src' : ''
+}
+
+function badgeStep(
+  { dir, nextVersion = '' }: NextApp,
+  isTypeScript: boolean,
+  style: Style,
+): Step[] {
+  if (injectsClientModules(nextVersion)) return []
+  const pathOf = (folder: string, ending: string): string =>
+    join(dir, folder, `instrumentation-client.${ending}`)
+  const existing = ['src', ''].flatMap((folder) =>
+    ['ts', 'tsx', 'js', 'jsx', 'mjs'].map((ending) => pathOf(folder, ending)),
+  )
+  const path =
+    existing.find((file) => existsSync(file)) ??
+    pathOf(rootFolderOf(dir), isTypeScript ? 'ts' : 'js')
+  return [stepFor(path, (text) => wireBadge(path, text, style))]
+}
+
+/** The folder that an editor opens is the repository's, where `npx` may not find an app's package. */
+export function mcpSetupOf({ dir }: NextApp): { root: string; name: string; server: McpCommand } {
+  const folders = [...foldersFrom(dir)]
+  const has = (name: string) => (folder: string) => existsSync(join(folder, name))
+  const inRepository = folders.slice(0, Math.max(1, folders.findIndex(has('.git')) + 1))
+  const root = inRepository.find(has('.mcp.json')) ?? inRepository.at(-1)!
+  if (root === dir) return { root, name: 'next-checkup', server: IN_THE_APP }
+  const installed = installedAt(dir, 'next-checkup') ?? join(dir, 'node_modules/next-checkup')
+  const [bin, folder] = [join(installed, 'dist/cli/bin.js'), dir].map((path) =>
+    portable(relative(root, path)),
+  )
+  return {
+    root,
+    name: `next-checkup-${basename(dir).replace(/[^\w-]/g, '-')}`,
+    server: { command: 'node', args: [bin!, 'mcp', folder!] },
+  }
+}
+
+function mcpStep(app: NextApp): Step {
+  const { root, name, server } = mcpSetupOf(app)
+  return stepFor(join(root, '.mcp.json'), (text) => wireMcpFile(text, name, server))
+}
+
 function instrumentationStep(
   { dir }: NextApp,
   isTypeScript: boolean,
   { style, extensions }: ReturnType<typeof habitsOf>,
 ): Step {
   const has = (file: string): boolean => existsSync(join(dir, file))
-  // Next.js looks for it beside `app` or `pages`, and ignores `src` if either is at the top.
-  const folder = !has('app') && !has('pages') && (has('src/app') || has('src/pages')) ? 'src' : ''
+  const folder = rootFolderOf(dir)
   const endings = (extensions ?? DEFAULT_EXTENSIONS).filter((ending) => /[jt]sx?$/.test(ending))
   const fitting = (isTypeScript ? ['ts', 'tsx', 'js', 'jsx'] : ['js', 'jsx']).flatMap((end) =>
     endings.filter((ending) => ending.split('.').at(-1) === end),
@@ -97,7 +145,7 @@ function installStep(app: NextApp): Step[] {
   ]
 }
 
-export function planInit(app: NextApp, withVscode: boolean): Step[] {
+export function planInit(app: NextApp, also: { vscode?: boolean; mcp?: boolean }): Step[] {
   const { dir, manifest } = app
   const isTypeScript = existsSync(join(dir, 'tsconfig.json'))
   const existing = CONFIG_FILES.map((name) => join(dir, name)).find((path) => existsSync(path))
@@ -106,7 +154,9 @@ export function planInit(app: NextApp, withVscode: boolean): Step[] {
   return [
     instrumentationStep(app, isTypeScript, habits),
     stepFor(config, (text) => wireConfig(config, text, habits.style, manifest.type === 'module')),
-    ...(withVscode ? [launchStep(app)] : []),
+    ...badgeStep(app, isTypeScript, habits.style),
+    ...(also.vscode ? [launchStep(app)] : []),
+    ...(also.mcp ? [mcpStep(app)] : []),
     ...installStep(app),
   ]
 }

@@ -1,10 +1,8 @@
 // Adds a configuration that debugs the dev server to launch.json, or repairs the ones it has.
-import { findNodeAtLocation, parseTree, printParseErrorCode } from 'jsonc-parser'
-import type { Node, ParseError } from 'jsonc-parser'
+import { findNodeAtLocation } from 'jsonc-parser'
 import { launchRepairs, type LaunchApp } from '../../analysis/launch-config/index.js'
 import { nodeConfigurations, serverConfigurations } from '../../analysis/launch-config/servers.js'
-import { lineAt } from '../../text/lines.js'
-import { setJsonValue } from './jsonc.js'
+import { parseJsonObject, setJsonValue } from './jsonc.js'
 import { orByHand, UnsafeEdit, type Edit } from './step.js'
 
 export interface DebuggedApp extends LaunchApp {
@@ -20,7 +18,7 @@ export function wireLaunchFile(original: string, app: DebuggedApp): Edit {
   const configuration = configurationFor(app)
   return orByHand(JSON.stringify(configuration, null, 2), () => {
     let text = original.trim() === '' ? EMPTY_LAUNCH_FILE : original
-    const root = parseLaunchFile(text)
+    const root = parseJsonObject(text)
     const notes: string[] = []
 
     // From the end, so that removing an element moves no path that is still to come.
@@ -38,7 +36,7 @@ export function wireLaunchFile(original: string, app: DebuggedApp): Edit {
         ? setJsonValue(text, ['configurations', list.children?.length ?? 0], configuration)
         : setJsonValue(text, ['configurations'], [configuration])
     }
-    parseLaunchFile(text)
+    parseJsonObject(text)
     return text === original ? {} : { text, notes }
   })
 }
@@ -60,16 +58,4 @@ function configurationFor(app: DebuggedApp): { name: string } & Record<string, u
     // webpack evaluates a page and runs it at once, before the debugger has read its map.
     ...(app.bundler === 'webpack' && { pauseForSourceMap: true }),
   }
-}
-
-function parseLaunchFile(text: string): Node {
-  const errors: ParseError[] = []
-  const root = parseTree(text, errors, { allowTrailingComma: true })
-  const [first] = errors
-  if (first) {
-    const line = lineAt(text, first.offset)
-    throw new UnsafeEdit(`line ${line} does not parse (${printParseErrorCode(first.error)})`)
-  }
-  if (root?.type !== 'object') throw new UnsafeEdit('it holds no JSON object')
-  return root
 }

@@ -127,3 +127,51 @@ test('--vscode adds or repairs, and keeps comments and other entries', () => {
   )
   expect(parse(repaired).configurations).toMatchObject([{ sourceMaps: true }])
 })
+
+test('an older Next.js gets the badge by one import, and a newer one by its config', () => {
+  const older = { ...APP, 'package.json': '{ "dependencies": { "next": "^15.5.0" } }' }
+  expect(initialised(APP).has('instrumentation-client.js')).toBe(false)
+  expect(initialised(older).read('instrumentation-client.js')).toBe("import 'next-checkup/badge'\n")
+  const own = 'import { init } from "monitor";\r\n\r\ninit();\r\n'
+  expect(
+    initialised({ ...older, 'instrumentation-client.ts': own }).read('instrumentation-client.ts'),
+  ).toBe('import { init } from "monitor";\r\nimport "next-checkup/badge";\r\n\r\ninit();\r\n')
+})
+
+test('--mcp adds the server to what .mcp.json has', () => {
+  const server = { command: 'npx', args: ['next-checkup', 'mcp'] }
+  const plain = initialised(APP)
+  expect([plain.has('.mcp.json'), plain.out]).toEqual([false, expect.stringContaining('--add-mcp')])
+  expect(JSON.parse(initialised(APP, '--mcp').read('.mcp.json'))).toEqual({
+    mcpServers: { 'next-checkup': server },
+  })
+  const own =
+    '\ufeff{\r\n\t// Ours\r\n\t"mcpServers": {\r\n\t\t"db": { "command": "db" },\r\n\t},\r\n\t"more": 1\r\n}\r\n'
+  const text = initialised({ ...APP, '.mcp.json': own }, '--mcp').read('.mcp.json')
+  expect(text).toMatch(/^\ufeff\{\r\n\t\/\/ Ours\r\n/)
+  expect(parse(text.slice(1))).toEqual({
+    mcpServers: { db: { command: 'db' }, 'next-checkup': server },
+    more: 1,
+  })
+})
+
+test.each(['{ "mcpServers": ', '[]', '{ "mcpServers": [] }'])(
+  '--mcp leaves %s as it is, and says why',
+  (own) => {
+    const { read, out } = initialised({ ...APP, '.mcp.json': own }, '--mcp')
+    expect([read('.mcp.json'), out]).toEqual([own, expect.stringContaining('Not changed, because')])
+  },
+)
+
+test("--mcp names an app of a workspace from the repository's root", () => {
+  const files = Object.entries(APP).map(([file, text]) => [`apps/web/${file}`, text])
+  const { read } = initialised(
+    { '.git/HEAD': '', ...Object.fromEntries(files) },
+    'apps/web',
+    '--mcp',
+  )
+  expect(JSON.parse(read('.mcp.json')).mcpServers['next-checkup-web']).toEqual({
+    command: 'node',
+    args: ['apps/web/node_modules/next-checkup/dist/cli/bin.js', 'mcp', 'apps/web'],
+  })
+})

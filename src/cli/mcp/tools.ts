@@ -1,0 +1,150 @@
+// What each tool answers: as data, and as a few lines for a client that reads only text.
+import { existsSync } from 'node:fs'
+import { relative, resolve } from 'node:path'
+import { runtimeRules } from '../../detectors/index.js'
+import { isAtLeast, type Finding, type Severity } from '../../model/finding.js'
+import { summarise } from '../../summary/report.js'
+import { plural, truncate } from '../../text/format.js'
+import { describeChange } from '../../text/measures.js'
+import { InputError } from '../command.js'
+import { findNextApp, portable } from '../next-app.js'
+import type { Recorded } from '../report/recorded.js'
+import { loopbackUrl } from '../verify/loopback.js'
+import { currentStanding, routeOf, urlFor, verifyByRequest } from '../verify/verify.js'
+import { briefOf, callsIn, framesOf, fullOf, lineFor, quoted } from './brief.js'
+
+const MAX_LISTED = 15
+const MAX_PROBLEMS = 5
+
+export interface Answer {
+  data: object
+  lines: string[]
+}
+
+function listOf(all: Finding[], allProblems: string[], narrow: string): Answer {
+  const findings = all.slice(0, MAX_LISTED).map(briefOf)
+  const problems = allProblems.slice(0, MAX_PROBLEMS).map((problem) => truncate(problem, 300))
+  const more = all.length > MAX_LISTED ? `; the first ${MAX_LISTED} follow. ${narrow}` : '.'
+  return {
+    data: { findings, total: all.length, problems: problems.length > 0 ? problems : undefined },
+    lines: [
+      `${plural(all.length, 'finding')}${more}`,
+      ...findings.map(lineFor),
+      ...problems.map((problem) => `Not read: ${quoted(problem)}`),
+    ],
+  }
+}
+
+export function listFindings(
+  source: Recorded,
+  { route, rule, severity = 'info' }: { route?: string; rule?: string; severity?: Severity },
+): Answer {
+  const ids: string[] = runtimeRules.map(({ id }) => id)
+  if (rule !== undefined && !ids.includes(rule))
+    throw new InputError(
+      `There is no rule ${quoted(truncate(rule, 64))}. Rules: ${ids.join(', ')}.`,
+    )
+  const { entries, problems } = source.read()
+  const report = summarise(entries, Date.now())
+  const findings = report.findings.filter(
+    (one) =>
+      (route ?? one.route) === one.route &&
+      (rule ?? one.rule) === one.rule &&
+      isAtLeast(one.severity, severity),
+  )
+  const { data, lines } = listOf(
+    findings,
+    problems,
+    'Filter by route, rule or severity for others.',
+  )
+  // No findings must not pass for a clean app.
+  const note =
+    entries.length === 0
+      ? 'Nothing is recorded yet. Start `next dev` with registerCheckup() in instrumentation.ts, and request a page.'
+      : route !== undefined && !report.routes.some((one) => one.route === route)
+        ? 'No request of that route is recorded. Routes are patterns, such as /posts/[id].'
+        : undefined
+  return { data: { ...data, note }, lines: note ? [...lines, note] : lines }
+}
+
+export function getFinding(source: Recorded, id: string): Answer {
+  const standing = currentStanding(source, id)
+  const { findings, fixed } = summarise(source.read().entries, Date.now())
+  const merged = [...findings, ...fixed].find((one) => one.id === standing.finding.id)
+  const finding = fullOf(merged ?? standing.finding)
+  const isFixed = standing.status === 'fixed'
+  // Its lines are those of code that has since been rewritten.
+  const frames = isFixed ? [] : framesOf(source.appDir, finding)
+  const calls = callsIn(standing.sighting.record)
+  const { finds, why, wrong, right } = runtimeRules.find((one) => one.id === finding.rule) ?? {}
+  return {
+    data: {
+      finding,
+      fixed: isFixed,
+      frames,
+      calls,
+      rule: { id: finding.rule, finds, why, wrong, right },
+    },
+    lines: [
+      `${lineFor(finding)}${isFixed ? ' (fixed)' : ''}`,
+      ...(finding.details ?? []).map((detail) => `Detail: ${quoted(detail)}`),
+      `Fix: ${quoted(finding.fix)}`,
+      ...frames.map(
+        ({ role, file, line, firstLine, code }) =>
+          `The ${role} at ${quoted(`${file}:${line}`)}, from line ${firstLine}: ${quoted(code)}`,
+      ),
+      ...calls.map(
+        ({ text, count, rows, waitedMs }) =>
+          `${count}× ${quoted(text)}, ${plural(rows, 'row')}, ${waitedMs} ms`,
+      ),
+      ...(why ? [`Why: ${why}`] : []),
+    ],
+  }
+}
+
+export async function scan({ appDir }: Recorded, files: string[] | undefined): Promise<Answer> {
+  const paths = files?.map((file) => {
+    const path = portable(relative(appDir, resolve(appDir, file)))
+    if (!existsSync(resolve(appDir, file)) || path.split('/')[0] === '..')
+      throw new InputError(`The app has no file or folder ${quoted(truncate(file, 200))}.`)
+    return path
+  })
+  // The parser is loaded only for this tool.
+  const { scanApp } = await import('../scan/scan.js')
+  const { findings, problems } = scanApp(findNextApp('mcp', appDir))
+  const isAsked = ({ location }: Finding): boolean =>
+    !paths?.length ||
+    paths.some((path) => path === '' || `${location?.file}/`.startsWith(`${path}/`))
+  const worstFirst = (a: Finding, b: Finding): number =>
+    Number(isAtLeast(b.severity, a.severity)) - Number(isAtLeast(a.severity, b.severity))
+  return listOf(findings.filter(isAsked).sort(worstFirst), problems, 'Name files for others.')
+}
+
+export async function verifyFix(
+  source: Recorded,
+  id: string,
+  given: string | undefined,
+): Promise<Answer> {
+  const known = currentStanding(source, id)
+  const url = given === undefined ? urlFor(source, known) : loopbackUrl(given)
+  const asked = url ? (await verifyByRequest(source, [id], url))[0]! : known
+  // A page behind a login turns our request away, but the user's own may have told already.
+  const standing =
+    asked.status === 'not-exercised' && !given && known.status !== 'not-exercised' ? known : asked
+  const { status, reason, before = null, after = null, finding } = standing
+  const { method, route = '' } = routeOf(standing)
+  const next =
+    status === 'not-exercised'
+      ? [
+          `Have ${quoted(`${method} ${route}`)} requested from \`next dev\`, by giving its url or in a browser, and call again.`,
+        ]
+      : []
+  return {
+    data: { status, before, after, reason, id: finding.id },
+    lines: [
+      `${status}${after ? `: ${describeChange(before ?? undefined, after)}` : ''}`,
+      ...(status === 'fixed' ? [] : [quoted(truncate(reason ?? finding.message, 600))]),
+      ...next,
+    ],
+  }
+}

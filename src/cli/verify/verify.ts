@@ -1,0 +1,152 @@
+// Has findings checked again. The dev server's agent judges; this only asks it, and reads its journal.
+import { setTimeout as sleep } from 'node:timers/promises'
+import { lastEditOf } from '../../instrumentation/next/edits.js'
+import type { JournalEntry } from '../../model/journal.js'
+import { isRecheckable } from '../../model/recheck.js'
+import type { RequestRecord } from '../../model/request.js'
+import { isRunning } from '../../summary/crons/liveness.js'
+import { standingOf, type Standing } from '../../summary/standing.js'
+import { InputError } from '../command.js'
+import type { Recorded } from '../report/recorded.js'
+import { isLoopback, visit } from './loopback.js'
+
+const POLL_MS = 100
+/** The dev server takes a moment to notice an edit. */
+const AFTER_EDIT_MS = 700
+/** How long after a response its record may take: it waits for `after()`, and for plans. */
+const RECORD_MS = 10_000
+/** And after that its recheck. A leak takes this long to show. */
+const RECHECK_MS = { usual: 1500, leak: 9000 }
+
+type RequestEntry = JournalEntry<RequestRecord>
+
+const requestsIn = (entries: JournalEntry[]): RequestEntry[] =>
+  entries.filter((entry): entry is RequestEntry => entry.record.type === 'request')
+
+export function routeOf({ sighting }: Standing): { route?: string; method: string } {
+  const { route, method = 'GET' } = sighting.record as { route?: string; method?: string }
+  return { route, method }
+}
+
+const editedAt = ({ appDir }: Recorded): number => lastEditOf(appDir, '')
+
+const unknown = (standing: Standing, reason: string): Standing =>
+  standing.status === 'fixed'
+    ? standing
+    : { ...standing, status: 'not-exercised', reason, after: undefined }
+
+/** By the requests from `since` on. Default: those that ran today's code. */
+export function currentStanding(source: Recorded, id: string, since = editedAt(source)): Standing {
+  const standing = standingOf(id, source.read().entries, since)
+  if (!standing)
+    throw new InputError(
+      `The journal has no finding with the id ${JSON.stringify(id.slice(0, 64))}.`,
+    )
+  if (!isRecheckable(standing.finding))
+    return unknown(standing, `one request in dev cannot clear ${standing.finding.rule}`)
+  return standing.at < since
+    ? unknown(standing, 'its route has not been requested since the last edit')
+    : standing
+}
+
+/** The route's own URL, if a plain GET of it repeats the request that showed the finding, and did no harm then. */
+export function urlFor(source: Recorded, standing: Standing): URL | undefined {
+  const { route, method } = routeOf(standing)
+  if (method !== 'GET' || !route?.startsWith('/') || route.includes('[')) return undefined
+  if (standing.sighting.record.type === 'view' || !isRecheckable(standing.finding)) return undefined
+  const { entries } = source.read()
+  const requests = requestsIn(entries)
+  const writes = requests.some(
+    ({ record }) =>
+      record.route === route &&
+      record.method === method &&
+      [...record.queries, ...record.fetches].some(({ kind }) => kind === 'write'),
+  )
+  const isJob = entries.some(({ record }) => record.type === 'cron-start' && record.route === route)
+  const { server } =
+    requests.findLast(({ record, writer, at }) => record.server && isRunning(writer, at))?.record ??
+    {}
+  const url = server && !writes && !isJob ? URL.parse(`${server}${route}`) : undefined
+  return url && isLoopback(url) ? url : undefined
+}
+
+async function poll<Result>(
+  look: () => Result | undefined,
+  ms: number,
+): Promise<Result | undefined> {
+  const end = Date.now() + ms
+  let result = look()
+  while (result === undefined && Date.now() < end) {
+    await sleep(POLL_MS)
+    result = look()
+  }
+  return result
+}
+
+/** Waits for the first request from `since` on that tells anything, for `ms` at most. */
+function awaitStanding(
+  source: Recorded,
+  id: string,
+  since: number,
+  ms: number,
+): Promise<Standing | undefined> {
+  return poll(() => {
+    const standing = currentStanding(source, id, since)
+    return standing.at >= since ? standing : undefined
+  }, ms)
+}
+
+/** Requests `url` once, and gives the standing of each finding after that. */
+export async function verifyByRequest(
+  source: Recorded,
+  ids: string[],
+  url: URL,
+): Promise<Standing[]> {
+  await sleep(Math.min(AFTER_EDIT_MS, Math.max(0, editedAt(source) + AFTER_EDIT_MS - Date.now())))
+  // The server reads its clock a little differently.
+  const since = Date.now() - 25
+  const { tags, problem } = await visit(url)
+  const own = (): RequestEntry[] =>
+    requestsIn(source.read().entries).filter(({ record }) => tags.includes(record.tag ?? ''))
+  const recordOf = (tag?: string) => () => own().find(({ record }) => record.tag === tag)
+  // A redirect may lead to another server of this machine, which records nothing.
+  if (tags[0] && (await poll(recordOf(tags[0]), RECORD_MS)))
+    await poll(recordOf(tags.at(-1)), 2 * RECHECK_MS.usual)
+  const served = own()
+
+  return Promise.all(
+    ids.map(async (id) => {
+      const earlier = currentStanding(source, id, since)
+      const { route, method } = routeOf(earlier)
+      if (!isRecheckable(earlier.finding)) return earlier
+      const entry = served.find(({ record }) => record.route === route)
+      const obstacle =
+        served.length === 0
+          ? `the journal in ${source.dir} has no record of the request`
+          : earlier.sighting.record.type === 'view'
+            ? 'it takes a browser to repeat a page view'
+            : method !== 'GET'
+              ? `it was found in a ${method}, and only GET is sent`
+              : !entry
+                ? `that URL is served by ${served.at(-1)!.record.route}, not by ${route}`
+                : entry.writer.phase !== 'dev' &&
+                  earlier.at < since &&
+                  'only `next dev` checks fixes'
+      if (obstacle) return unknown(earlier, problem ?? obstacle)
+      const isLeak = earlier.finding.rule === 'connection-leak'
+      const later = await awaitStanding(source, id, since, RECHECK_MS[isLeak ? 'leak' : 'usual'])
+      return later ?? unknown(earlier, 'the dev server does not follow it: its rule may be off')
+    }),
+  )
+}
+
+/** Waits until the user's own requests tell whether each finding is fixed. */
+export function verifyByWaiting(source: Recorded, ids: string[], ms: number): Promise<Standing[]> {
+  return Promise.all(
+    ids.map(async (id) => {
+      const standing = currentStanding(source, id)
+      if (standing.status === 'fixed' || !isRecheckable(standing.finding)) return standing
+      return (await awaitStanding(source, id, Date.now() - 25, ms)) ?? currentStanding(source, id)
+    }),
+  )
+}
