@@ -1,7 +1,7 @@
 // The badge's entry in the browser. Only a dev server's bundles hold it.
 import { BADGE_HEADER, BADGE_PATH, type BadgeView } from '../model/badge.js'
 import { createBadge, type Badge } from './element.js'
-import { LOOK_MS, Requests, sentOf, targetOf, type Sent } from './requests.js'
+import { LOOK_MS, Requests, sentIn, targetOf, type Sent } from './requests.js'
 
 declare const process: { env: { __NEXT_ROUTER_BASEPATH?: string } }
 
@@ -64,7 +64,7 @@ function follow(first: Sent): void {
   }
 
   new PerformanceObserver((entries) => {
-    for (const sent of entries.getEntries().map(sentOf)) if (sent) requests.add(sent)
+    for (const sent of entries.getEntries().flatMap(sentIn)) requests.add(sent)
   }).observe({ type: 'resource', buffered: true })
   setInterval(look, LOOK_MS)
   addEventListener('popstate', () => look(true), { capture: true })
@@ -82,7 +82,7 @@ function follow(first: Sent): void {
 function start(): void {
   const shared = window as { [STARTED]?: true; Cypress?: unknown }
   // The agent marks the document, unless it or the badge is off.
-  const first = sentOf(performance.getEntriesByType('navigation')[0])
+  const first = performance.getEntriesByType('navigation').flatMap(sentIn).at(-1)
   const isAutomated = navigator.webdriver || shared.Cypress !== undefined
   if (!first || shared[STARTED] || (isAutomated && !first.isForced) || window.frameElement) return
   shared[STARTED] = true

@@ -16,27 +16,35 @@ export interface Sent {
 }
 
 export function targetOf(href: string): string {
-  const url = new URL(href)
-  url.searchParams.delete('_rsc')
-  return `${url.pathname}?${url.searchParams}`
+  const { pathname, searchParams } = new URL(href)
+  searchParams.delete('_rsc')
+  // The Pages Router asks for a page's data by a URL of its own, with the route's parameters in its query.
+  const [, base, page] = /^(.*)\/_next\/data\/[^/]+(\/.*)\.json$/.exec(pathname) ?? []
+  if (!page) return `${pathname}?${searchParams}`
+  const segments = page.split('/')
+  const query = [...searchParams].filter(
+    ([, value]) => !segments.includes(encodeURIComponent(value)),
+  )
+  return `${base + page.replace(/^\/index$/, '') || '/'}?${new URLSearchParams(query)}`
 }
 
 const pathOf = (target: string): string | undefined => target.split('?', 1)[0]
 
-/** `undefined` for a response that the agent has not marked. */
-export function sentOf(entry: PerformanceEntry | undefined): Sent | undefined {
-  const { serverTiming = [] } = (entry ?? {}) as Partial<PerformanceResourceTiming>
-  // A route that passes another's answer on has two. Its own is the last.
-  const [id, role, forced] =
-    serverTiming.findLast(({ name }) => name === BADGE_METRIC)?.description.split(' ') ?? []
-  if (!entry || !id) return undefined
-  return {
-    id,
-    role: role as RequestRole,
-    isForced: Boolean(forced),
-    target: targetOf(entry.name),
-    at: entry.startTime,
-  }
+/**
+ * The requests behind a response that the agent has marked. Its own is the last. A server action
+ * that redirects also holds that of the page which Next.js rendered into its answer.
+ */
+export function sentIn(entry: PerformanceEntry): Sent[] {
+  const { serverTiming = [] } = entry as Partial<PerformanceResourceTiming>
+  const marks = serverTiming.filter(({ name }) => name === BADGE_METRIC)
+  return marks.flatMap(({ description }, index) => {
+    const [id, role, forced] = description.split(' ')
+    const isOwn = index === marks.length - 1
+    if (!id || (!isOwn && role !== 'page')) return []
+    // The browser is not told that page's URL.
+    const target = isOwn ? targetOf(entry.name) : id
+    return { id, role: role as RequestRole, isForced: Boolean(forced), target, at: entry.startTime }
+  })
 }
 
 export class Requests {
@@ -75,7 +83,7 @@ export class Requests {
     const { pages, target, reachedAt, leftAt } = this
     const isHere = (page: Sent): boolean => pathOf(page.target) === pathOf(target)
     const own = pages.findLast((page) => page.target === target) ?? pages.findLast(isHere)
-    // A redirect, and the Pages Router, ask for a page by another URL.
+    // A redirect, and the Pages Router with locales, ask for a page by another URL.
     const way = pages.findLast((one) => one.at > leftAt && pathOf(one.target) !== this.leftPath)
     const page =
       way && reachedAt > 0 && way.at <= reachedAt + LOOK_MS && !(own && own.at >= way.at)

@@ -7,8 +7,7 @@ import { html, type Html, type LinkTo } from '../../dashboard/html.js'
 import { timeline } from '../../dashboard/timeline.js'
 import { runningConfig } from '../../instrumentation/next/running-config.js'
 import type { BadgeView } from '../../model/badge.js'
-import type { Finding } from '../../model/finding.js'
-import { measuresOf } from '../../model/recheck.js'
+import { isClosed, measuresOf } from '../../model/recheck.js'
 import { nameOf } from '../../model/request.js'
 import { finish } from '../../model/steps.js'
 import { rankFindings } from '../../summary/report.js'
@@ -90,12 +89,24 @@ export function viewOf(
           ...result,
           route: recheck.route,
           method: recheck.method,
+          at: recheck.startedAt,
         }))
       : [],
   )
-  const sightings: Finding[] = [...requests, ...later].flatMap(({ findings }) => findings)
-  const fixed = results.filter(({ status }) => status === 'fixed')
-  const findings = rankFindings(sightings.filter(({ id }) => !fixed.some((one) => one.id === id)))
+  const sightings = [
+    ...requests.map(({ record, findings }) => ({ at: record.startedAt, findings })),
+    ...later,
+  ]
+  // One that is seen again after it was closed is open.
+  const open = sightings.flatMap(({ at, findings }) =>
+    findings.filter(
+      ({ id }) => !results.some((one) => one.id === id && isClosed(one) && one.at >= at),
+    ),
+  )
+  const fixed = results.filter(
+    ({ id, status }) => status === 'fixed' && !open.some((one) => one.id === id),
+  )
+  const findings = rankFindings(open)
   const { length } = viewsOf(findings)
   const view: BadgeView = {
     isPending: known.includes('pending'),
