@@ -78,8 +78,12 @@ async function verifyUrl(source: Recorded, url: URL): Promise<Standing[]> {
     (one) => routes.includes(routeOf(one).route ?? '') && routeOf(one).method === 'GET',
   )
   const warnings = own.filter(({ finding }) => finding.severity !== 'info')
-  // With none, each says why the request was not of its route.
-  return [warnings, own, all].find(({ length }) => length > 0)!
+  if (own.length > 0) return warnings.length > 0 ? warnings : own
+  throw new InputError(
+    routes.length > 0
+      ? `That URL is served by ${printable(routes.at(-1)!)}, which has no finding to verify.`
+      : `The journal in ${source.dir} has no record of the request. Is \`next dev\` running at ${url.origin}?`,
+  )
 }
 
 async function verifyAll(
@@ -105,9 +109,14 @@ async function verifyAll(
     )
   }
   // Such as a page behind a login, which only the user's browser can load.
-  const untold = ids.filter(
-    (id) => results.get(id)!.status === 'not-exercised' && isRecheckable(results.get(id)!.finding),
-  )
+  const untold = ids.filter((id) => {
+    const { status, finding } = results.get(id)!
+    return (
+      status === 'not-exercised' &&
+      isRecheckable(finding) &&
+      currentStanding(source, id).status !== 'fixed'
+    )
+  })
   if (untold.length > 0 && waitMs > 0) {
     const requests = new Set(untold.map((id) => requestOf(results.get(id)!)))
     shell.err(` Waiting for your next request of ${[...requests].join(', ')} in \`next dev\`…\n`)

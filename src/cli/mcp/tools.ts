@@ -10,7 +10,13 @@ import { InputError } from '../command.js'
 import { findNextApp, portable } from '../next-app.js'
 import type { Recorded } from '../report/recorded.js'
 import { loopbackUrl } from '../verify/loopback.js'
-import { currentStanding, routeOf, urlFor, verifyByRequest } from '../verify/verify.js'
+import {
+  currentStanding,
+  routeOf,
+  urlFor,
+  verifyByRequest,
+  type Verified,
+} from '../verify/verify.js'
 import { briefOf, callsIn, framesOf, fullOf, lineFor, quoted } from './brief.js'
 
 const MAX_LISTED = 15
@@ -127,10 +133,10 @@ export async function verifyFix(
 ): Promise<Answer> {
   const known = currentStanding(source, id)
   const url = given === undefined ? urlFor(source, known) : loopbackUrl(given)
-  const asked = url ? (await verifyByRequest(source, [id], url))[0]! : known
+  const asked: Verified = url ? (await verifyByRequest(source, [id], url))[0]! : known
   // A page behind a login turns our request away, but the user's own may have told already.
-  const standing =
-    asked.status === 'not-exercised' && !given && known.status !== 'not-exercised' ? known : asked
+  const isTurnedAway = asked.status === 'not-exercised' && !asked.hasFailed && !given
+  const standing = isTurnedAway && known.status !== 'not-exercised' ? known : asked
   const { status, reason, before = null, after = null, finding } = standing
   const { method, route = '' } = routeOf(standing)
   const next =

@@ -69,7 +69,7 @@ export async function visit(first: URL): Promise<Visit> {
       const { code = 'no answer' } = error as NodeJS.ErrnoException
       return {
         tags: [],
-        problem: `${url.origin} did not answer (${code}). Is \`next dev\` running?`,
+        problem: `the server at ${url.origin} did not answer (${code}). Is \`next dev\` running?`,
       }
     }
     const { statusCode = 0, headers } = response

@@ -18,6 +18,11 @@ const RECORD_MS = 10_000
 /** And after that its recheck. A leak takes this long to show. */
 const RECHECK_MS = { usual: 1500, leak: 9000 }
 
+export interface Verified extends Standing {
+  /** The server answered with an error. */
+  hasFailed?: true
+}
+
 type RequestEntry = JournalEntry<RequestRecord>
 
 const requestsIn = (entries: JournalEntry[]): RequestEntry[] =>
@@ -101,7 +106,7 @@ export async function verifyByRequest(
   source: Recorded,
   ids: string[],
   url: URL,
-): Promise<Standing[]> {
+): Promise<Verified[]> {
   await sleep(Math.min(AFTER_EDIT_MS, Math.max(0, editedAt(source) + AFTER_EDIT_MS - Date.now())))
   // The server reads its clock a little differently.
   const since = Date.now() - 25
@@ -119,6 +124,17 @@ export async function verifyByRequest(
       const earlier = currentStanding(source, id, since)
       const { route, method } = routeOf(earlier)
       if (!isRecheckable(earlier.finding)) return earlier
+      const { status = 0 } = served.at(-1)?.record ?? {}
+      const isEditedSince = earlier.status !== 'fixed' || earlier.at < editedAt(source)
+      // Code that does not compile is served by no route. Nor does an earlier fix say that it works.
+      if (status >= 500 && isEditedSince && earlier.at < since)
+        return {
+          ...unknown(
+            { ...earlier, status: 'not-exercised' },
+            `the request was answered with ${status}`,
+          ),
+          hasFailed: true,
+        }
       const entry = served.find(({ record }) => record.route === route)
       const obstacle =
         served.length === 0

@@ -45,8 +45,21 @@ function isEdited(appDir: string, file: string, since: number): boolean {
   return (stats?.mtimeMs ?? Infinity) > since
 }
 
+/** Without what a formatter changes. */
 const linesOf = (appDir: string, file: string): string[] =>
-  (readSourceFile(appDir, file) ?? '').split(/\r\n|[\n\r]/).map((line) => line.trim())
+  (readSourceFile(appDir, file) ?? '')
+    .split(/\r\n|[\n\r]/)
+    .map((line) => line.replace(/[\s,;'"()]/g, ''))
+
+/** A formatter may have wrapped it. */
+function hasLine(lines: string[], text: string): boolean {
+  return lines.some((first, index) => {
+    let joined = first
+    while (joined && joined !== text && text.startsWith(joined) && ++index < lines.length)
+      joined += lines[index]
+    return joined === text
+  })
+}
 
 export function pathOf(appDir: string, finding: Finding, at: number): Sighted['path'] {
   const { location, loop, callers = [] } = finding
@@ -60,6 +73,6 @@ export function pathOf(appDir: string, finding: Finding, at: number): Sighted['p
 export function stateOf(appDir: string, { path, at }: Sighted): PathState {
   const edited = path.filter(({ file }) => isEdited(appDir, file, at))
   if (path.length > 0 && edited.length === 0) return 'untouched'
-  const isIntact = edited.every(({ file, text }) => text && linesOf(appDir, file).includes(text))
+  const isIntact = edited.every(({ file, text }) => text && hasLine(linesOf(appDir, file), text))
   return path.length > 0 && isIntact ? 'nearby' : 'changed'
 }

@@ -23,10 +23,27 @@ const FIXED: Outcome = { status: 'fixed' }
 const isShared = ({ finding, route }: Sighted): boolean =>
   finding.operation !== undefined || /\[\.\.\.|\[trpc\]/.test(route)
 
+/** Whether the edit may be why a call is gone. Among many endpoints, it more likely was not asked for. */
+const explainsAbsence = (sighted: Sighted, edit: Later['edit']): boolean =>
+  edit === 'changed' || (edit === 'nearby' && !isShared(sighted))
+
 const familyOf = ({ rule }: Finding): string => rule.replace(/-(query|fetch)$/, '')
 
-const callOf = ({ subject }: Finding, { calls }: Pick<Seen, 'calls'>): CallGroup | undefined =>
-  calls.find(({ text }) => text === subject)
+const callOf = (
+  { subject }: Pick<Finding, 'subject'>,
+  { calls }: Pick<Seen, 'calls'>,
+): CallGroup | undefined => calls.find(({ text }) => text === subject)
+
+/** A read's text without its columns, which change neither its rows nor how often it runs. */
+const sourceOf = ({ text, aggregate }: CallGroup): string =>
+  aggregate ? text : text.replace(/^SELECT\s(?!\s*(DISTINCT|TOP)\b).*?\sFROM\s/is, '')
+
+/** The earlier call, where the request makes it with other columns. */
+function withOtherColumns(was: CallGroup, before: Seen, { calls }: Seen): CallGroup | undefined {
+  return calls.find(
+    (call) => sourceOf(call) === sourceOf(was) && !callOf({ subject: call.text }, before),
+  )
+}
 
 /** What a call reads or writes: its table, or else its host or its kind of database. */
 function dataOf({ table, url, system }: CallGroup): string {
@@ -35,6 +52,11 @@ function dataOf({ table, url, system }: CallGroup): string {
 
 function touches(call: CallGroup, data: string): boolean {
   return dataOf(call) === data || call.text.split(/[^\w$]+/).includes(data)
+}
+
+function isOtherData(before: Seen, { calls }: Seen): boolean {
+  const data = before.calls.map(dataOf)
+  return data.length > 0 && !calls.some((call) => data.some((one) => touches(call, one)))
 }
 
 /** A redirect counts where the request that showed the finding was answered so too. */
@@ -87,7 +109,7 @@ function reachOf(sighted: Sighted, was: CallGroup, { request, edit }: Later): Ou
     return unknown('the request had too few rows to show a loop')
   const isStillRead = request.calls.some((call) => touches(call, dataOf(was)))
   const isReached =
-    (lists.length > 0 && (isStillRead || edit !== 'untouched')) ||
+    (lists.length > 0 && (isStillRead || explainsAbsence(sighted, edit))) ||
     (isStillRead && (edit === 'changed' || (!parent && !isShared(sighted)))) ||
     (edit === 'changed' && !isShared(sighted))
   return isReached ? FIXED : NOT_REACHED
@@ -109,7 +131,7 @@ function indexVerdict(sighted: Sighted, later: Later): Outcome {
   const table = finding.subject?.split(' (')[0]?.split('.').at(-1)?.replaceAll('"', '') ?? ''
   const isStillRead = later.request.calls.some((call) => call.plan && touches(call, table))
   const isReached = isStillRead
-    ? later.edit !== 'untouched'
+    ? explainsAbsence(sighted, later.edit)
     : later.edit === 'changed' && !isShared(sighted)
   return isReached ? FIXED : NOT_REACHED
 }
@@ -136,12 +158,14 @@ export function verdictOn(sighted: Sighted, later: Later): Outcome {
   if (!was) {
     if (finding.rule === 'query-budget' && before && stillLoops(before.calls, request.calls))
       return { status: 'still-there', reason: 'its loop only has fewer turns with this data' }
+    if (isShared(sighted) && before && isOtherData(before, request)) return NOT_REACHED
     return edit === 'untouched' && finding.rule !== 'request-error' ? NOT_REACHED : FIXED
   }
+  const again = now ?? withOtherColumns(was, before, request)
   const explained: [number, number] = [
     runsIn([finding, ...siblings], finding),
-    runsIn(later.findings, finding),
+    runsIn(later.findings, { ...finding, subject: again?.text }),
   ]
-  const reason = now && REMAINS[finding.rule]?.({ finding, was, now, explained })
+  const reason = again && REMAINS[finding.rule]?.({ finding, was, now: again, explained })
   return reason ? { status: 'still-there', reason } : reachOf(sighted, was, later)
 }

@@ -5,6 +5,8 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { expect, test } from 'vitest'
 import { createPipeline } from '../../../src/agent/pipeline.js'
 import { createRechecker } from '../../../src/dev/fixes/index.js'
+import { pathOf, seenOf, stateOf } from '../../../src/dev/fixes/sighted.js'
+import { verdictOn } from '../../../src/dev/fixes/verdict.js'
 import { createLocator } from '../../../src/instrumentation/call-sites/locator.js'
 import { createJournalReporter } from '../../../src/reporters/journal/write.js'
 import { readJournal } from '../../../src/summary/journal.js'
@@ -84,6 +86,12 @@ test.each<[string, Calls, object, string[]]>([
   ['fewer rows', loop(2), {}, ['still-there']],
   ['no rows', loop(0), {}, ['not-exercised']],
   ['other columns', loop(8, 'SELECT name FROM customers WHERE id = $1'), {}, ['moved']],
+  [
+    'other columns and fewer rows',
+    loop(2, 'SELECT name FROM customers WHERE id = $1'),
+    {},
+    ['still-there'],
+  ],
   ['a 500', batched, { status: 500 }, ['not-exercised']],
   ['a redirect to the login', () => {}, { status: 307 }, ['not-exercised']],
   ['an error in a 200', batched, { errorCount: 1 }, ['not-exercised']],
@@ -140,4 +148,51 @@ test('a fix is told once, also across a restart, and a rule that is off fixes no
   expect(await server.visit(batched)).toEqual([])
   await server.visit(loop(8))
   expect(server.report()).toMatchObject({ findings: [{ occurrences: 1 }], fixed: [] })
+})
+
+function verdictAfter(finding: object, before: Calls, after: Calls, edit: any) {
+  const seen = (calls: Calls) => {
+    const made = request()
+    calls(made)
+    return seenOf({ ...made.record(), status: 200 })
+  }
+  const sighted: any = { finding, route: '/orders', request: seen(before), siblings: [] }
+  return verdictOn(sighted, { request: seen(after), findings: [], edit }).status
+}
+
+test('a resolver or an action that was not asked for is not fixed by an edit near it', () => {
+  const finding = { rule: 'n-plus-one-query', subject: ONE, count: 8, operation: 'action total' }
+  const listOnly: Calls = ({ query }) => query(LIST, [], { rows: 8 })
+  expect(verdictAfter(finding, loop(8), listOnly, 'nearby')).toBe('not-exercised')
+  expect(verdictAfter(finding, loop(8), listOnly, 'changed')).toBe('fixed')
+  expect(verdictAfter(finding, loop(8), batched, 'nearby')).toBe('fixed')
+
+  const whole = { rule: 'query-budget', operation: 'action total' }
+  const other: Calls = ({ query }) => query('SELECT * FROM tags')
+  expect(verdictAfter(whole, loop(8), other, 'changed')).toBe('not-exercised')
+  expect(verdictAfter(whole, loop(8), batched, 'changed')).toBe('fixed')
+})
+
+test.each([
+  ['SELECT id FROM orders', 'still-there'],
+  ['SELECT id FROM orders LIMIT 10', 'fixed'],
+  ['SELECT count(*) FROM orders', 'fixed'],
+  ['SELECT DISTINCT state FROM orders', 'fixed'],
+])('an unbounded read that becomes %s, of few rows, is %s', (text, status) => {
+  const finding = { rule: 'unbounded-query', subject: LIST, count: 5000 }
+  const before: Calls = ({ query }) => query(LIST, [], { rows: 5000 })
+  expect(verdictAfter(finding, before, ({ query }) => query(text), 'changed')).toBe(status)
+})
+
+test.each([
+  ['await find({ name: "a" });', 'nearby'],
+  ["await find({\n  name: 'a',\n})", 'nearby'],
+  ["// await find({ name: 'a' })", 'changed'],
+  ["await find({\n  name: 'a',\n  take: 1,\n})", 'changed'],
+])('a line that becomes %j is %s', (text, state) => {
+  const { dir } = folderWith({ 'page.js': "await find({ name: 'a' })" })
+  const finding: any = { location: { file: 'page.js', line: 1 } }
+  const path = pathOf(dir, finding, Infinity)
+  writeFileSync(join(dir, 'page.js'), text)
+  expect(stateOf(dir, { path, at: 0 } as any)).toBe(state)
 })
