@@ -48,7 +48,7 @@ async function makeClients(server: Server) {
   await server.printed('client-per-request')
 }
 
-const CLIENT_START = 'globalThis.hasStarted = true\n'
+const CLIENT_START = 'export function onRouterTransitionStart() {}\n'
 let bare: { table: string; client: string[] }
 
 test('with instrumentation.ts alone, pg pools are counted', async () => {
