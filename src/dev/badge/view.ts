@@ -31,6 +31,11 @@ function figuresOf(requests: Served[]): string {
   ].join(' · ')
 }
 
+function verdictOf(findings: number, fixed: number): string {
+  if (findings > 0) return plural(findings, 'finding')
+  return fixed > 0 ? `${fixed} fixed` : 'no findings'
+}
+
 /** Next's own endpoint opens the editor. */
 function editorLinks(appDir: string): LinkTo {
   return ({ file, line, column }, label) => {
@@ -110,13 +115,8 @@ export function viewOf(
   const { length } = viewsOf(findings)
   const view: BadgeView = {
     isPending: known.includes('pending'),
-    figures: requests.length > 0 ? figuresOf(requests) : 'No request is known',
-    verdict:
-      length > 0
-        ? plural(length, 'finding')
-        : fixed.length > 0
-          ? `${fixed.length} fixed`
-          : 'no findings',
+    figures: requests.length > 0 ? figuresOf(requests) : 'No request',
+    verdict: requests.length > 0 ? verdictOf(length, fixed.length) : 'nothing checked',
     tone: findings[0]?.severity ?? (fixed.length > 0 ? 'fixed' : 'none'),
     css: wants.css ? asset('page.css') + asset('badge.css') : undefined,
   }

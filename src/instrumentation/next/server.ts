@@ -320,3 +320,8 @@ export function followLateTracer(): void {
     ;(loadedExports(file) as { afterRegistration?(): void }).afterRegistration?.()
   }
 }
+
+/** Whether Next.js itself sends it, as it does for the page that a server action redirects to. */
+export function isNextsOwnFetch(init: RequestInit | undefined): boolean {
+  return Boolean((init as { next?: { internal?: unknown } } | undefined)?.next?.internal)
+}

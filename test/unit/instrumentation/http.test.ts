@@ -38,6 +38,12 @@ const answerTo = async (sent: ReturnType<typeof request>) =>
 const post = (path: string, body?: string, headers = {}) =>
   answerTo(request(origin + path, { method: 'POST', headers }).end(body))
 
+test("the fetch by which Next.js follows an action's redirect is not the app's", async () => {
+  const own = { next: { internal: 1 } } as RequestInit
+  const record = await recordOf(() => Promise.all([fetch(origin, own), fetch(origin)]))
+  expect(record.fetchCount).toBe(1)
+})
+
 describe('node:http', () => {
   test('outside a request, it is left alone', async () => {
     const sent = get(origin)

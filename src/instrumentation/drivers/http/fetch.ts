@@ -1,6 +1,6 @@
 import { guarded, notice } from '../../../platform/notices.js'
 import { shapeOfUrl } from '../../../urls/shape.js'
-import { isNextFetch } from '../../next/server.js'
+import { isNextFetch, isNextsOwnFetch } from '../../next/server.js'
 import { observers } from '../../requests/observers.js'
 import { liveScope, type Scope } from '../../requests/scope.js'
 import { decodeBytes, MAX_DECODED_BYTES, sendsText } from './bodies.js'
@@ -57,7 +57,7 @@ const begin = guarded(
   'Fetch tracking',
   (scope: Scope, input: Input, init?: RequestInit): FetchEnd | undefined => {
     const outgoing = outgoingOf(input, init)
-    if (!outgoing) return undefined
+    if (!outgoing || isNextsOwnFetch(init)) return undefined
     const endCarried = beginCarried(scope, outgoing)
     // A query that is a GET can be cached like any other.
     if (endCarried && outgoing.method !== 'GET') return (response) => endCarried(answerOf(response))
