@@ -1,21 +1,12 @@
 // Reads any form of Vercel's config from its text. vercel.ts is never run.
-import { parse as parseJsonc, printParseErrorCode, type ParseError } from 'jsonc-parser'
 import { parse as parseToml } from 'smol-toml'
 import { messageOf } from '../text/format.js'
 import { brokenVercelConfig, readVercelConfig } from '../hosts/vercel-config.js'
 import type { VercelConfig } from '../hosts/vercel-config.js'
 import { exportedConfig } from './static-value.js'
+import { parseJson } from '../text/json.js'
 import { lineAt } from '../text/lines.js'
 import { parse } from './syntax/parse.js'
-
-/** Takes comments and trailing commas, and throws an error that names the line. */
-export function parseJson(text: string): unknown {
-  const errors: ParseError[] = []
-  const value: unknown = parseJsonc(text, errors, { allowTrailingComma: true })
-  if (!errors[0]) return value
-  const cause = printParseErrorCode(errors[0].error).replace(/\B[A-Z]/g, ' $&')
-  throw new Error(`${cause.toLowerCase()} at line ${lineAt(text, errors[0].offset)}`)
-}
 
 function valueOf(file: string, text: string): unknown {
   if (file.endsWith('.json')) return parseJson(text)

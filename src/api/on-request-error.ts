@@ -18,9 +18,10 @@ export function listenToErrors(listener: Listener): void {
  * from your own `onRequestError` with the same arguments. It never throws.
  */
 export function onRequestError(
-  error: unknown,
+  // Loose, so that the arguments of any app's own hook can be passed on, however it types them.
+  error?: unknown,
   _request?: unknown,
-  context?: ErrorContext,
+  context?: unknown,
 ): Promise<void> | void {
-  return shared[KEY]?.(error, context)
+  return shared[KEY]?.(error, context as ErrorContext | undefined)
 }

@@ -4,12 +4,13 @@ import { resolve } from 'node:path'
 import type { Finding } from '../model/finding.js'
 import { generationOf } from '../model/generations.js'
 import { plural, printable } from '../text/format.js'
+import { withComments } from './baseline/comments.js'
 import { accept, compare, type Results } from './baseline/compare.js'
 import { EMPTY_BASELINE, formatBaseline, parseBaseline } from './baseline/format.js'
 import type { SectionName } from './baseline/format.js'
 import { firstRules, isOfNewerRule } from './baseline/known-rules.js'
 import { InputError, type Shell } from './command.js'
-import { EMPTY_FILE, lineEndingOf, readTextFile, writeTextFile } from './text-file.js'
+import { EMPTY_FILE, lineEndingOf, NOT_UTF_8, readTextFile, writeTextFile } from './text-file.js'
 
 export const BASELINE_FLAGS = {
   baseline: { type: 'string' },
@@ -52,14 +53,17 @@ export function applyBaseline(
   const path = resolve(shell.cwd, name)
   const note = (text: string): void => shell.err(`Baseline ${printable(name)}: ${text}.\n`)
   const file = readTextFile(path)
+  if (file?.codePage) note(`${NOT_UTF_8}, so names beyond ASCII may not match`)
 
   if (flags['update-baseline']) {
     const baseline = file?.text.trim() ? parseBaseline(file.text, name) : EMPTY_BASELINE
     const accepted = accept(section, current, baseline[section])
     const lines = formatBaseline({ ...baseline, [section]: accepted })
-    const text = lines.replaceAll('\n', lineEndingOf(file?.text ?? ''))
-    // Always UTF-8, which git can diff.
-    if (text !== file?.text) writeTextFile(path, { ...EMPTY_FILE, text })
+    const commented = withComments(file?.text ?? '', lines)
+    const text = commented.text.replaceAll('\n', lineEndingOf(file?.text ?? ''))
+    // UTF-16 becomes UTF-8, which git can diff. A code page is only a guess, so it stays.
+    if (text !== file?.text) writeTextFile(path, { ...EMPTY_FILE, text, codePage: file?.codePage })
+    if (commented.lost > 0) note(`dropped ${plural(commented.lost, 'comment')} on what is gone`)
 
     const { gone, unvisited } = compare(section, baseline[section] ?? accepted, current)
     const dropped = gone + unvisited > 0 ? `; dropped ${tally(gone, unvisited)} not seen now` : ''
@@ -74,6 +78,10 @@ export function applyBaseline(
 
   const { findings, known, gone, unvisited } = compare(section, accepted, current)
   note(`${findings.length} new, ${known} known`)
+  const mistyped = accepted.findings.findIndex(({ rule }) => !/^[a-z\d-]+$/.test(rule))
+  if (mistyped >= 0) {
+    note(`${section}.findings[${mistyped}].rule is no rule's id, so that entry accepts nothing`)
+  }
   const knownRules = accepted.rules ?? firstRules(section)
   const newer = findings.filter((found) => isOfNewerRule(found, knownRules, current.rules ?? []))
   if (newer.length > 0) {

@@ -3,6 +3,7 @@ import { isUtf8 } from 'node:buffer'
 import { accessSync, chmodSync, constants, mkdirSync, readFileSync, realpathSync } from 'node:fs'
 import { renameSync, rmSync, statSync, writeFileSync } from 'node:fs'
 import { dirname } from 'node:path'
+import { decodeLegacy, encodeLegacy, type CodePage } from '../text/code-page.js'
 import { encodingOf } from '../text/decode.js'
 import { messageOf } from '../text/format.js'
 import { InputError } from './command.js'
@@ -10,12 +11,16 @@ import { InputError } from './command.js'
 export interface TextFile {
   /** Without the byte-order mark. */
   text: string
-  /** `latin1` stands for any legacy code page: it maps every byte to one character and back. */
-  encoding: 'utf-8' | 'utf-16le' | 'utf-16be' | 'latin1'
+  encoding: 'utf-8' | 'utf-16le' | 'utf-16be'
   bom: boolean
+  /** Where the bytes are not UTF-8 after all. */
+  codePage?: CodePage
 }
 
 const BOM = '\ufeff'
+
+export const NOT_UTF_8 =
+  'it is saved in a legacy code page, such as Windows-1252 or Shift-JIS, and not as UTF-8'
 
 export const EMPTY_FILE: TextFile = { text: '', encoding: 'utf-8', bom: false }
 
@@ -25,7 +30,8 @@ export function readTextFile(path: string): TextFile | undefined {
     const bytes = readFileSync(path)
     const unicode = encodingOf(bytes)
     if (unicode === 'utf-8' && !isUtf8(bytes)) {
-      return { text: bytes.toString('latin1'), encoding: 'latin1', bom: false }
+      const bom = bytes.toString('utf-8', 0, 3) === BOM
+      return { ...decodeLegacy(bytes.subarray(bom ? 3 : 0)), encoding: unicode, bom }
     }
     const text = new TextDecoder(unicode, { ignoreBOM: true, fatal: true }).decode(bytes)
     const bom = text.startsWith(BOM)
@@ -55,10 +61,18 @@ export function writeTextFile(path: string, file: TextFile): void {
   }
 }
 
-function encode({ text, encoding, bom }: TextFile): Buffer {
+function encode({ text, encoding, bom, codePage }: TextFile): Buffer {
+  if (codePage) return Buffer.concat([Buffer.from(bom ? BOM : ''), encodeLegacy(text, codePage)])
   const marked = bom ? BOM + text : text
   if (encoding === 'utf-16be') return Buffer.from(marked, 'utf-16le').swap16()
   return Buffer.from(marked, encoding)
+}
+
+/** Unlike `trimEnd()`, it keeps U+00A0, which in a legacy code page may be half of a character. */
+export function withoutTrailingSpace(text: string): string {
+  let end = text.length
+  while (end > 0 && ' \t\r\n'.includes(text[end - 1]!)) end--
+  return text.slice(0, end)
 }
 
 /** What ends the first line. */

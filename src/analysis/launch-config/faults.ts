@@ -23,6 +23,18 @@ type Check = (
   all: ServerConfiguration[],
 ) => Iterable<Fault>
 
+const mistyped: Check = function* ({ settings, typed }) {
+  for (const key of ['type', 'request']) {
+    if (typed[key] === settings[key]) continue
+    yield {
+      path: [key],
+      cause: `its "${key}" is mistyped`,
+      fix: `Set "${key}" to "${settings[key]}".`,
+      value: settings[key],
+    }
+  }
+}
+
 const sourceMapsOff: Check = function* ({ settings }) {
   if (settings.sourceMaps !== false) return
   yield {
@@ -135,6 +147,7 @@ const attachedToParent: Check = function* ({ settings }, app, all) {
 }
 
 export const CHECKS = [
+  mistyped,
   sourceMapsOff,
   childIgnored,
   rejectedFlag,

@@ -21,6 +21,8 @@ export interface LaunchRepair {
   problem: LaunchProblem
   path: JSONPath
   value: unknown
+  /** Its configuration has a keyword that VS Code does not know. */
+  isMistyped: boolean
 }
 
 /** Says nothing when unsure, as of a file that does not parse or a command that it cannot follow. */
@@ -32,6 +34,7 @@ export function launchRepairs(text: string, app: LaunchApp): LaunchRepair[] {
 
   return serverConfigurations(root, app).flatMap((server) => {
     const name = typeof server.settings.name === 'string' ? server.settings.name : 'unnamed'
+    const isMistyped = ['type', 'request'].some((key) => server.typed[key] !== server.settings[key])
     const faults = CHECKS.flatMap((check) => [...check(server, app, all)])
     return faults.map(({ path, cause, fix, value }) => {
       const node = findNodeAtLocation(server.node, path) ?? server.node
@@ -42,7 +45,7 @@ export function launchRepairs(text: string, app: LaunchApp): LaunchRepair[] {
         offset,
         subject: `${name}: ${path[0]}`,
       }
-      return { problem, path: [...getNodePath(server.node), ...path], value }
+      return { problem, path: [...getNodePath(server.node), ...path], value, isMistyped }
     })
   })
 }

@@ -2,6 +2,7 @@
 import { posix } from 'node:path'
 import { findNodeAtLocation, getNodeValue, type Node } from 'jsonc-parser'
 import { bundlerOf, devCommandOf, wordsOf, type Bundler, type DevCommand } from './dev-command.js'
+import { keywordFor } from './spelling.js'
 
 export interface LaunchApp {
   /** The installed version, or the range in package.json. */
@@ -18,7 +19,10 @@ export interface LaunchApp {
 
 export interface ServerConfiguration {
   node: Node
+  /** With `type` and `request` as they are meant. */
   settings: Record<string, unknown>
+  /** As the file has them. */
+  typed: Record<string, unknown>
   /** Absent when the configuration attaches. */
   command?: DevCommand
   bundler?: Bundler
@@ -27,8 +31,6 @@ export interface ServerConfiguration {
 /** Stands for the workspace's absolute path, which differs from machine to machine. */
 export const WORKSPACE = '/workspace-folder'
 
-const NODE_TYPES: unknown[] = ['node', 'pwa-node', 'node-terminal']
-
 export function expandWorkspace(text: string): string {
   return text.replace(/\$\{(workspaceFolder|workspaceRoot)\}/g, WORKSPACE)
 }
@@ -36,12 +38,17 @@ export function expandWorkspace(text: string): string {
 export function nodeConfigurations(root: Node): ServerConfiguration[] {
   return (findNodeAtLocation(root, ['configurations'])?.children ?? [])
     .filter((node) => node.type === 'object')
-    .map((node) => ({ node, settings: getNodeValue(node) as Record<string, unknown> }))
-    .filter(({ settings }) => NODE_TYPES.includes(settings.type))
+    .flatMap((node) => {
+      const typed = getNodeValue(node) as Record<string, unknown>
+      const type = keywordFor('type', typed.type)
+      const request = keywordFor('request', typed.request) ?? typed.request
+      return type ? [{ node, typed, settings: { ...typed, type, request } }] : []
+    })
 }
 
 export function serverConfigurations(root: Node, app: LaunchApp): ServerConfiguration[] {
-  return nodeConfigurations(root).flatMap(({ node, settings }) => {
+  return nodeConfigurations(root).flatMap((configuration) => {
+    const { settings } = configuration
     const cwd = typeof settings.cwd === 'string' ? expandWorkspace(settings.cwd) : WORKSPACE
     const path = cwd.replaceAll('\\', '/')
     if (posix.resolve(WORKSPACE, path) !== posix.resolve(WORKSPACE, app.folder)) return []
@@ -49,14 +56,14 @@ export function serverConfigurations(root: Node, app: LaunchApp): ServerConfigur
     if (settings.request === 'attach') {
       // Nothing but its name says what it attaches to.
       const isNext = typeof settings.name === 'string' && /\bnext(js)?\b/i.test(settings.name)
-      return isNext ? [{ node, settings, bundler: app.bundler }] : []
+      return isNext ? [{ ...configuration, bundler: app.bundler }] : []
     }
     const words = commandLineOf(settings)
     const command = devCommandOf(words, app.scripts ?? { dev: 'next dev' })
     if (!command) return []
     const isGuessed = !app.scripts && !devCommandOf(words)
     const bundler = isGuessed ? app.bundler : bundlerOf(command, app.nextVersion)
-    return [{ node, settings, command, bundler }]
+    return [{ ...configuration, command, bundler }]
   })
 }
 

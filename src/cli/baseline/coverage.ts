@@ -26,7 +26,9 @@ function identitiesToday(entries: KnownFinding[], findings: Finding[]): string[]
     const isSubject = (subject: string | undefined): boolean =>
       subject === earlier || (earlier !== undefined && isEarlierFormOf(earlier, subject ?? ''))
     // Under webpack, the path to a workspace package once lacked a `../`.
-    const isFile = (path: string | undefined): boolean => path === file || path === `../${file}`
+    const isFile = (path: string | undefined): boolean =>
+      // macOS may store an accent apart from its letter.
+      path?.normalize() === file?.normalize() || path === `../${file}`
     const renamed = findings.find(
       (finding) =>
         finding.rule === rule &&

@@ -1,6 +1,7 @@
 // The stored form of a baseline. Fields that this version does not know are carried along.
 import { identityOf, type Finding } from '../../model/finding.js'
 import { messageOf } from '../../text/format.js'
+import { parseJson } from '../../text/json.js'
 import { InputError } from '../command.js'
 
 const FORMAT = 'next-checkup-baseline'
@@ -80,7 +81,7 @@ export function parseBaseline(text: string, name: string): Baseline {
   if (/^<{7}/m.test(text)) throw damaged('it holds an unresolved merge conflict')
   let data: unknown
   try {
-    data = JSON.parse(text)
+    data = parseJson(text)
   } catch (error) {
     throw damaged(`it is not JSON (${messageOf(error)})`)
   }

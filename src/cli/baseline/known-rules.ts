@@ -34,5 +34,5 @@ export function predatesLoops({ rules }: Section): boolean {
 /** Whether it takes one of today's `rules` that was added or made stricter since `known`. */
 export function isOfNewerRule(finding: Finding, known: KnownRules, rules: Rules): boolean {
   const { rule, revision = 1 } = finding
-  return rules.some(({ id }) => id === rule) && revision > (known[rule] ?? 0)
+  return revision > (known[rule] ?? 0) && rules.some(({ id }) => id === rule)
 }

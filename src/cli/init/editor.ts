@@ -1,7 +1,9 @@
 // Writing into one of the app's modules, in the style that it already has.
 import MagicString from 'magic-string'
 import type { Node } from 'oxc-parser'
-import { lineEndingOf } from '../text-file.js'
+import { declaredNames } from '../../analysis/syntax/bindings.js'
+import { contains, findAll } from '../../analysis/syntax/walk.js'
+import { lineEndingOf, withoutTrailingSpace } from '../text-file.js'
 import { importedAs, parseModule, type Module, type NamedExport } from './module.js'
 import { UnsafeEdit } from './step.js'
 
@@ -70,6 +72,16 @@ export class Editor {
   }
 
   addImport(specifier: string, quotedSource: string): void {
+    const last = this.#module.program.body
+      .flatMap((node) =>
+        node.type === 'ImportDeclaration' &&
+        node.importKind !== 'type' &&
+        node.source.value === quotedSource.slice(1, -1)
+          ? node.specifiers
+          : [],
+      )
+      .findLast(({ type }) => type === 'ImportSpecifier')
+    if (last) return void this.code.appendLeft(last.end, `, ${specifier}`)
     const statement = this.#isEsm
       ? `import { ${specifier} } from ${quotedSource}`
       : `const { ${specifier} } = require(${quotedSource})`
@@ -86,6 +98,17 @@ export class Editor {
     this.#appended.push(lines.join(this.style.eol))
   }
 
+  /** Moves the lines of `node` after its first in by one step, but for those inside a string. */
+  indent(node: Node): void {
+    const strings = findAll(node, 'Literal', 'TemplateElement')
+    const text = this.#module.text.slice(node.start, node.end)
+    for (const { index } of text.matchAll(/[\r\n](?![\r\n])/g)) {
+      const lineBreak = { start: node.start + index, end: node.start + index + 1 } as Node
+      if (strings.some((string) => contains(string, lineBreak))) continue
+      this.code.appendLeft(lineBreak.end, this.style.indent)
+    }
+  }
+
   /** Removes a statement, with its line if it has that to itself. */
   remove({ start, end }: Node): void {
     const { text } = this.#module
@@ -94,8 +117,18 @@ export class Editor {
     this.code.remove(start, end + (rest?.length ?? 0))
   }
 
-  /** Takes one name out of `export { a, b }`, and returns a local name for what it exported. */
-  unexport({ statement, specifier }: Required<NamedExport>, importAs: string): string {
+  /** Stops exporting `exported`, and returns a local name for it: `importAs` for a re-export. */
+  unexport({ statement, specifier }: NamedExport, exported: string, importAs: string): string {
+    if (!specifier) {
+      const { declaration } = statement
+      if (!/^(Variable|Function)Declaration$/.test(declaration?.type ?? '')) {
+        throw new UnsafeEdit(`its ${exported}() is no plain function`)
+      }
+      this.code.remove(statement.start, declaration!.start)
+      const others = declaredNames(declaration).filter((name) => name !== exported)
+      if (others.length > 0) this.append(`export { ${others.join(', ')} }${this.style.semi}`)
+      return exported
+    }
     const { specifiers, source } = statement
     const index = specifiers.indexOf(specifier)
     const [previous, next] = [specifiers[index - 1], specifiers[index + 1]]
@@ -115,7 +148,7 @@ export class Editor {
     const { eol } = this.style
     this.#placeImports()
     const edited = this.code.toString()
-    const paragraphs = [edited.trimEnd(), ...this.#appended].filter(Boolean)
+    const paragraphs = [withoutTrailingSpace(edited), ...this.#appended].filter(Boolean)
     const text = this.#appended.length > 0 ? paragraphs.join(eol + eol) + eol : edited
     try {
       parseModule(this.#module.path, text)

@@ -3,7 +3,7 @@
 import { createScanner, findNodeAtLocation, parseTree, printParseErrorCode } from 'jsonc-parser'
 import type { JSONPath, Node, ParseError } from 'jsonc-parser'
 import MagicString from 'magic-string'
-import { lineEndingOf } from '../text-file.js'
+import { lineEndingOf, withoutTrailingSpace } from '../text-file.js'
 import { lineAt } from '../../text/lines.js'
 import { UnsafeEdit } from './step.js'
 
@@ -42,7 +42,7 @@ function add(code: MagicString, parent: Node, key: unknown, value: unknown): voi
   const hasTrailingComma = last !== undefined && commaAfter(text, last) !== undefined
   if (last && !hasTrailingComma) code.appendLeft(endOf(last), ',')
   const close = endOf(parent) - 1
-  const contentEnd = text.slice(0, close).trimEnd().length
+  const contentEnd = withoutTrailingSpace(text.slice(0, close)).length
   const lines = `\n${entry}${hasTrailingComma ? ',' : ''}`.replaceAll('\n', eol + outer + unit)
   const closesOnOwnLine = /[\r\n]/.test(text.slice(contentEnd, close))
   code.appendLeft(contentEnd, closesOnOwnLine ? lines : lines + eol + outer)

@@ -77,6 +77,16 @@ export function bindingOf({ program }: Module, name: string): Binding | undefine
   return undefined
 }
 
+export function isBound({ program }: Module, name: string): boolean {
+  return program.body.some((node) =>
+    node.type === 'ImportDeclaration'
+      ? node.specifiers.some(({ local }) => local.name === name)
+      : declaredNames(node.type === 'ExportNamedDeclaration' ? node.declaration : node).includes(
+          name,
+        ),
+  )
+}
+
 export interface NamedExport {
   statement: ExportNamedDeclaration
   /** Absent when the statement is a declaration. */

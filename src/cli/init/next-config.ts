@@ -40,8 +40,20 @@ export function wireConfig(path: string, text: string, style: Style, isEsmPackag
 function wrapExport(module: Module, editor: Editor, wrapper: string): void {
   const { code, style } = editor
   const { body } = module.program
-  const wrap = ({ start, end }: Node): void => {
-    code.prependRight(start, `${wrapper}(`).appendLeft(end, ')')
+  const wrap = (node: Node): void => {
+    const { start, end } = node
+    const text = module.text.slice(start, end)
+    const before = module.text.slice(0, start)
+    // As Prettier does, it hugs an object or a function, and gives all else lines of its own.
+    const hugs = /^(Object|(Arrow)?Function)Expression$/.test(unwrapped(node).type)
+    if (hugs || !/[\r\n]/.test(text) || /[\r\n]/.test(before.slice(before.trimEnd().length))) {
+      code.prependRight(start, `${wrapper}(`).appendLeft(end, ')')
+      return
+    }
+    const comma = /,\s*[\r\n]\s*[)}\]]/.test(module.text) ? ',' : ''
+    editor.indent(node)
+    code.prependRight(start, `${wrapper}(${style.eol}${style.indent}`)
+    code.appendLeft(end, `${comma}${style.eol})`)
   }
   const exportLast = (name: string): void =>
     editor.append(`export default ${wrapper}(${name})${style.semi}`)
@@ -66,7 +78,7 @@ function wrapExport(module: Module, editor: Editor, wrapper: string): void {
 
   const named = namedExport(module, 'default')
   if (named?.specifier) {
-    exportLast(editor.unexport({ ...named, specifier: named.specifier }, 'nextConfig'))
+    exportLast(editor.unexport(named, 'default', 'nextConfig'))
     return
   }
 

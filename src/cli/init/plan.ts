@@ -1,21 +1,16 @@
 // What `init` would change in an app. Nothing is written here.
 import { existsSync } from 'node:fs'
 import { basename, join, relative } from 'node:path'
-import {
-  CONFIG_FILES,
-  foldersFrom,
-  installedAt,
-  portable,
-  workspaceOf,
-  type NextApp,
-} from '../next-app.js'
-import { readTextFile } from '../text-file.js'
+import { CONFIG_FILES, portable, workspaceOf, type NextApp } from '../next-app.js'
+import { foldersFrom, installedAt } from '../manifest.js'
+import { NOT_UTF_8, readTextFile } from '../text-file.js'
 import { DEFAULT_STYLE, styleOf, type Style } from './editor.js'
 import { wireInstrumentation } from './instrumentation.js'
 import { parseModule } from './module.js'
 import { wireConfig } from './next-config.js'
 import { DEFAULT_EXTENSIONS, pageExtensionsOf } from './page-extensions.js'
-import { UnsafeEdit, type Edit, type Step } from './step.js'
+import { UnsafeEdit, type Edit, type Step, type Task } from './step.js'
+import { isTooOld, OLDEST_NEXT } from './supported-version.js'
 import { wireLaunchFile } from './vscode.js'
 import { injectsClientModules } from '../../model/badge.js'
 import { wireBadge } from './badge.js'
@@ -30,7 +25,12 @@ const LOCKFILES = {
 
 function stepFor(path: string, edit: (text: string) => Edit): Step {
   const before = readTextFile(path)
-  return { path, before, ...edit(before?.text ?? '') }
+  const step = { path, before, ...edit(before?.text ?? '') }
+  if (!before?.codePage) return step
+  const note = step.tasks
+    ? `This may fail because ${NOT_UTF_8}. Save it as UTF-8, and run init again.`
+    : `Its bytes are kept, but tools may misread them: ${NOT_UTF_8}.`
+  return { ...step, notes: [...(step.notes ?? []), note] }
 }
 
 function packageManagerOf({ dir }: NextApp): string {
@@ -133,16 +133,23 @@ function launchStep(app: NextApp): Step {
   )
 }
 
-function installStep(app: NextApp): Step[] {
-  if (installedAt(app.dir, 'next-checkup')) return []
+function packageStep(app: NextApp): Step[] {
   const manager = packageManagerOf(app)
-  const snippet = `${manager} ${manager === 'npm' ? 'install' : 'add'} next-checkup`
-  return [
-    {
-      path: join(app.dir, 'package.json'),
-      tasks: [{ instruction: 'The package is not installed yet. Run:', snippet }],
-    },
-  ]
+  const add = `${manager} ${manager === 'npm' ? 'install' : 'add'}`
+  const tasks: Task[] = []
+  if (isTooOld(app.nextVersion)) {
+    tasks.push({
+      instruction: `next-checkup needs Next.js ${OLDEST_NEXT} or later, and this app has ${app.nextVersion}. Upgrade first:`,
+      snippet: `${add} next@latest`,
+    })
+  }
+  if (!installedAt(app.dir, 'next-checkup')) {
+    tasks.push({
+      instruction: 'The package is not installed yet. Run:',
+      snippet: `${add} next-checkup`,
+    })
+  }
+  return tasks.length > 0 ? [{ path: join(app.dir, 'package.json'), tasks }] : []
 }
 
 export function planInit(app: NextApp, also: { vscode?: boolean; mcp?: boolean }): Step[] {
@@ -157,6 +164,6 @@ export function planInit(app: NextApp, also: { vscode?: boolean; mcp?: boolean }
     ...badgeStep(app, isTypeScript, habits.style),
     ...(also.vscode ? [launchStep(app)] : []),
     ...(also.mcp ? [mcpStep(app)] : []),
-    ...installStep(app),
+    ...packageStep(app),
   ]
 }

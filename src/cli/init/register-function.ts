@@ -30,9 +30,10 @@ export function startWith(
   callable: Callable,
   call: string,
   { text }: Module,
-  { code, style }: Editor,
+  editor: Editor,
   head = callable.start,
 ): void {
+  const { code, style } = editor
   const { body, returnType } = callable
   if (!body) return
   if (!callable.async) {
@@ -51,6 +52,7 @@ export function startWith(
   const awaited = `await ${call}${semi}`
   if (body.type !== 'BlockStatement') {
     const arrowEnd = text.slice(0, body.start).trimEnd().length
+    if (indentAt(text, body.start) === outer) editor.indent(body)
     code.remove(arrowEnd, body.start)
     code.prependRight(body.start, ` {${inner}${awaited}${inner}return `)
     code.appendLeft(body.end, `${semi}${eol}${outer}}`)

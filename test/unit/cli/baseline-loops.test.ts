@@ -2,6 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { describe, expect, test } from 'vitest'
 import { applyBaseline } from '../../../src/cli/baseline.js'
+import { withComments } from '../../../src/cli/baseline/comments.js'
 import { at, loopFinding, packageFinding } from '../../harness/findings.js'
 import { folderWith } from '../../harness/folder.js'
 
@@ -143,4 +144,13 @@ describe("the release's baseline", () => {
     const third = inLoop('c.js', 1, known)
     expect(baseline.failing(...loops, third)).toEqual([third.id])
   })
+})
+
+test('a comment stays with an entry that comes to name its loop', () => {
+  const entry = { rule: 'query-in-loop', file: 'lib/orders.ts', count: 1 }
+  const before = `{ "findings": [\n// Three at most.\n${JSON.stringify(entry)}\n] }`
+  const after = JSON.stringify({ findings: [{ ...entry, loop: 'lib/orders.ts' }] }, null, 2)
+  const { text, lost } = withComments(before, after)
+  expect(lost).toBe(0)
+  expect(text).toMatch(/Three at most\.\s+\{\s+"rule"/)
 })

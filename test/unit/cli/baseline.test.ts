@@ -178,6 +178,52 @@ describe('updating', () => {
   })
 })
 
+describe('files as people save them', () => {
+  const commented = `// Ask before you add to this.
+{ "format": "next-checkup-baseline", "version": 1,
+  "scan": { "findings": [
+    /* Goes with the importer. */
+    { "rule": "query-in-loop", "file": "lib/old.ts", "count": 1 },
+    { "rule": "error-boundary", "count": 1 }, // Planned.
+  ] },
+}
+// The end.`
+
+  test('comments and trailing commas are read, and comments follow their entries', () => {
+    write(commented)
+    expect(check('scan', SCAN).known).toBe(1)
+    update('scan', SCAN)
+    const text = read()
+    expect(text).toMatch(/^\/\/ Ask before.*\n\{\n[^]*\n\}\n\/\/ The end\.\n$/)
+    expect(text).toContain('      // Planned.\n      {\n        "rule": "error-boundary"')
+    expect(text).not.toContain('importer')
+    expect(notes).toContain('dropped 1 comment')
+    update('scan', SCAN)
+    expect(read()).toBe(text)
+  })
+
+  test.each(['\x95\x5c\x8e\xa6\x95\x5c', '\xd2\xe5\xf1\xf2', '\x80 5'])(
+    'a reason in a legacy code page keeps its bytes (%#)',
+    (reason) => {
+      const text = VERSION_1.replace('"count": 2', `"count": 2, "reason": "${reason}"`)
+      write(Buffer.from(text, 'latin1'))
+      const results = { findings: [...SCAN.findings, loop(1, 'lib/łódź.ts')] }
+      update('scan', results)
+      expect(readFileSync(join(cwd, 'known.json'), 'latin1')).toContain(`"${reason}"`)
+      expect(check('scan', results).known).toBe(4)
+      expect(notes).toContain('not as UTF-8')
+    },
+  )
+
+  test('an accent matches in either form, and a mistyped rule is named', () => {
+    update('scan', { findings: [loop(1, 'lib/cafe\u0301.ts')] })
+    expect(check('scan', { findings: [loop(1, 'lib/caf\u00e9.ts')] }).known).toBe(1)
+    write(read().replace('query-in-loop', 'Query-In-Loop'))
+    check('scan', SCAN)
+    expect(notes).toContain("scan.findings[0].rule is no rule's id")
+  })
+})
+
 describe('bad files', () => {
   test('a missing file or section says how to write it', () => {
     expect(() => check('scan', SCAN)).toThrow(/known.json does not exist.*--update-baseline/)
