@@ -11,7 +11,8 @@ const PEAK =
   'data:text/javascript,process.on("exit",()=>console.log("\\n"+process.resourceUsage().maxRSS))'
 
 function measure(files, ...args) {
-  const cwd = mkdtempSync(join(tmpdir(), 'next-checkup-bench-'))
+  const root = mkdtempSync(join(tmpdir(), 'next-checkup-bench-'))
+  const cwd = join(root, 'apps/web')
   writeFiles(cwd, files)
   let printed
   const times = [1, 2, 3].map(() => {
@@ -23,7 +24,7 @@ function measure(files, ...args) {
     )
     return performance.now() - startedAt
   })
-  rmSync(cwd, { recursive: true })
+  rmSync(root, { recursive: true })
   const megabytes = Object.values(files).reduce((sum, text) => sum + text.length, 0) / 2 ** 20
   return {
     'input MB': rounded(megabytes, 1),
@@ -41,24 +42,37 @@ const markup = (count) =>
       `      <div className="row gap-${n}" title={props.title}><span>{label(props.id, ${n})}</span></div>`,
   )
 
-/** Features of five files each: a page, a server and a client component, queries and formatting. */
+const PACKAGES = 10
+
+/**
+ * Features of five files each: a page, a server and a client component, and formatting in the app,
+ * and queries in a workspace package that is neither installed nor built.
+ */
 function appOf(size) {
   const files = {
     'next.config.ts': 'export default {}',
+    'package.json': JSON.stringify({ dependencies: { next: 'catalog:' } }),
     'tsconfig.json': '{ "compilerOptions": { "paths": { "@/*": ["./*"] } } }',
     'app/layout.tsx': 'export default () => null',
+    '../../pnpm-workspace.yaml': 'packages: [apps/*, packages/*]\ncatalog:\n  next: ^16.0.0',
+  }
+  for (let n = 0; n < PACKAGES; n++) {
+    files[`../../packages/data${n}/package.json`] = JSON.stringify({
+      name: `@shop/data${n}`,
+      exports: { './*': './dist/*.js' },
+    })
   }
   for (let n = 0; n < size / 5; n++) {
     const label = `import { label } from '@/lib/f${n}/format'`
     files[`app/f${n}/[id]/page.tsx`] =
-      `import { List } from '@/components/f${n}/list'\nimport { load0 } from '@/lib/f${n}/data'\n${label}
+      `import { List } from '@/components/f${n}/list'\nimport { load0 } from '@shop/data${n % PACKAGES}/f${n}'\n${label}
 export default async function Page(props: { params: Promise<{ id: string }> }) {\n  const { id } = await props.params\n  return <main><List rows={await load0(id)} />\n${markup(8)}</main>\n}`
     files[`components/f${n}/list.tsx`] =
-      `import { Editor } from './editor'\nimport { load1 } from '@/lib/f${n}/data'\n${label}
+      `import { Editor } from './editor'\nimport { load1 } from '@shop/data${n % PACKAGES}/f${n}'\n${label}
 export function List(props: Props) {\n  ${n % 50 === 0 ? 'props.rows.map((row) => load1(row.id))' : ''}\n  return <ul>{props.rows.map((row) => <Editor key={row.id} row={row} />)}\n${markup(15)}</ul>\n}`
     files[`components/f${n}/editor.tsx`] = `'use client'\nimport { useState } from 'react'\n${label}
 export function Editor(props: Props) {\n  const [open, setOpen] = useState(false)\n  return <form onClick={() => setOpen(!open)}>\n${markup(30)}</form>\n}`
-    files[`lib/f${n}/data.ts`] = times(
+    files[`../../packages/data${n % PACKAGES}/src/f${n}.ts`] = times(
       10,
       (k) =>
         `export async function load${k}(id: string) {\n  return await prisma.item.findMany({ where: { ownerId: id, kind: ${k} }, orderBy: { at: 'desc' } })\n}`,

@@ -10,19 +10,27 @@ import { whereToBatch } from './repeaters.js'
 const WALK =
   'this likely walks a tree or a chain, whose ids are not known in advance. Get them in one recursive query (WITH RECURSIVE), or load the whole tree once and walk it in code.'
 
-function placed(site: Site, reads: boolean, how: string): string {
+/** `how` loads the rows whose ids the walk has found. */
+export const walkAdvice = ({ system }: CallGroup, how: string): string =>
+  `${system === 'mongodb' ? MONGODB_WALK : WALK} Then ${how}`
+
+export function placed(site: Site, reads: boolean, how: string): string {
   const where = whereToBatch(site, reads)
   return where ? `${where} Then ${how}` : how
 }
 
-function redisAdvice(call: CallGroup, site: Site): string {
-  const { operation, kind, driver } = call
+export function redisWays(call: CallGroup): string {
+  const { operation, driver } = call
   const ways =
     driver === '@upstash/redis'
       ? upstashWays(call)
       : `with Promise.all or, outside a cluster, ${operation === 'GET' ? 'one MGET or ' : ''}a pipeline`
-  const how = `send the commands together: ${ways}. ${site.count} round trips become 1.`
-  return placed(site, kind === 'read', how)
+  return `send the commands together: ${ways}.`
+}
+
+function redisAdvice(call: CallGroup, site: Site): string {
+  const how = `${redisWays(call)} ${site.count} round trips become 1.`
+  return placed(site, call.kind === 'read', how)
 }
 
 /** How to turn one statement per item into one for all, in the words of the library in use. */
@@ -38,7 +46,7 @@ export function batchingAdvice(call: CallGroup, site: Site): string {
   const reads = (isMongodb ? call.kind === 'read' : call.operation === 'SELECT') && !isOrmWrite(orm)
   // A recursion may also go through a tree that is in memory, and look up names or write.
   const walks = site.isWalk && reads && /(id|parent)$/i.test(call.varyingColumn ?? '')
-  const advice = walks ? `${isMongodb ? MONGODB_WALK : WALK} Then ${how}` : placed(site, reads, how)
+  const advice = walks ? walkAdvice(call, how) : placed(site, reads, how)
   if (becomes === undefined) return advice
   const saving =
     parent && joinsParent

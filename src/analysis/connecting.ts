@@ -3,7 +3,7 @@
 import type { Node } from 'oxc-parser'
 import type { FoundConstruction } from './constructions.js'
 import { constantOf, importOf } from './syntax/bindings.js'
-import { keyOf, lastName, rootOf, unwrapped } from './syntax/walk.js'
+import { findAll, keyOf, lastName, rootOf, unwrapped } from './syntax/walk.js'
 
 const ADDRESS_NAME = /(url|uri|dsn|connection_?string)$/i
 const MAX_ALIASES = 8
@@ -55,10 +55,26 @@ function drizzleConnects(given: Node): boolean {
   return isAddress(given) || Boolean(optionOf(given, 'connection') && !optionOf(given, 'client'))
 }
 
+const OVER_HTTP = /adapter-(planetscale|d1)|tidbcloud|PrismaNeonHttp|extension-accelerate|\/edge /i
+
+/** Through Accelerate or an adapter that speaks HTTP, it holds no connection. */
+function prismaConnects(node: FoundConstruction['node']): boolean {
+  const [given] = node.arguments
+  const adapter = optionOf(given, 'adapter')
+  const extended = node.parent?.type === 'MemberExpression' ? node.parent.parent : undefined
+  const parts = [extended ?? node, ...(adapter ? [valueOf(adapter)] : [])]
+  const imports = parts.flatMap((part) => findAll(part, 'Identifier')).map((id) => importOf(id))
+  return (
+    !optionOf(given, 'accelerateUrl') &&
+    !imports.some((one) => one && OVER_HTTP.test(`${one.source} ${one.name}`))
+  )
+}
+
 /** Whether the source shows that it makes a client with database connections of its own. */
 export function surelyConnects({ node, name, client }: FoundConstruction): boolean {
   if (!client || client.driver === 'shiki' || client.driver === 'prisma-adapter') return false
   const [given] = node.arguments
+  if (client.driver === 'prisma') return prismaConnects(node)
   if (client.driver === 'mongoose') return given !== undefined
   if (client.driver === 'libsql') return given !== undefined && libsqlConnects(given)
   if (name === 'knex') return given !== undefined && knexConnects(given)

@@ -11,9 +11,6 @@ const oneOf = (names: string, flags?: string): RegExp => new RegExp(`^(?:${names
 
 export const CLIENT = oneOf(CLIENTS, 'i')
 export const ONLY_ORMS = oneOf(FINDS)
-export const MODEL_METHOD = oneOf(MODEL_METHODS)
-export const BUILDER = oneOf(BUILDERS)
-export const SQL = new RegExp(`^['"\`]\\s*(${VERBS})\\b`, 'i')
 
 const DOT = '\\s*[?!]?\\.\\s*'
 const ANY_CLIENT = `(?:${CLIENTS}|knex|kysely|drizzle|orm|client)`

@@ -1,62 +1,25 @@
 // Finds the Next.js app that `init` or `scan` was pointed at.
 import { existsSync, readdirSync, statSync } from 'node:fs'
-import { dirname, join, relative, resolve, sep } from 'node:path'
+import { join, relative, resolve, sep } from 'node:path'
 import type { LaunchApp } from '../analysis/launch-config/index.js'
 import { bundlerOf, devCommandOf, wordsOf } from '../analysis/launch-config/dev-command.js'
-import { parseJson } from '../analysis/vercel-file.js'
-import { isObject } from '../validation/checks.js'
-import { messageOf } from '../text/format.js'
 import { InputError } from './command.js'
-import { readTextFile } from './text-file.js'
+import { foldersFrom, installedAt, rangeIn, readManifest, type Manifest } from './manifest.js'
+import { findWorkspace, fromCatalog } from './workspace.js'
 
 /** In the order in which Next.js looks for them. */
 export const CONFIG_FILES = ['js', 'mjs', 'ts', 'mts'].map(
   (extension) => `next.config.${extension}`,
 )
 
-interface Manifest {
-  type?: string
-  version?: string
-  packageManager?: string
-  scripts?: Record<string, string>
-  dependencies?: Record<string, string>
-  devDependencies?: Record<string, string>
-}
-
 export interface NextApp {
   dir: string
   manifest: Manifest
-  /** The installed version, or else the range in package.json. */
+  /** The installed version, or else the range in package.json or in the workspace's catalog. */
   nextVersion: string | undefined
 }
 
 export const portable = (path: string): string => path.replaceAll(sep, '/')
-
-export function readManifest(dir: string): Manifest {
-  const file = join(dir, 'package.json')
-  const text = readTextFile(file)?.text
-  try {
-    const value = text === undefined ? {} : parseJson(text)
-    if (isObject(value)) return value
-    throw new Error('it must hold an object')
-  } catch (error) {
-    throw new InputError(`${file} cannot be read: ${messageOf(error)}.`)
-  }
-}
-
-export function* foldersFrom(dir: string): Generator<string> {
-  for (let folder = dir; ; folder = dirname(folder)) {
-    yield folder
-    if (folder === dirname(folder)) return
-  }
-}
-
-/** The folder of an installed package, as Node.js would find it from `dir`. */
-export function installedAt(dir: string, name: string): string | undefined {
-  return Array.from(foldersFrom(dir), (folder) => join(folder, 'node_modules', name)).find(
-    (folder) => existsSync(folder),
-  )
-}
 
 function isNextApp(dir: string): boolean {
   const has = (file: string): boolean => existsSync(join(dir, file))
@@ -98,10 +61,10 @@ export function findNextApp(command: string, cwd: string, argument = '.'): NextA
   }
   const manifest = readManifest(dir)
   const installed = installedAt(dir, 'next')
+  const range = rangeIn(manifest, 'next')
   const nextVersion =
     (installed && readManifest(installed).version) ??
-    manifest.dependencies?.next ??
-    manifest.devDependencies?.next
+    (range?.startsWith('catalog:') ? fromCatalog(findWorkspace(dir), 'next', range) : range)
   return { dir, manifest, nextVersion }
 }
 

@@ -31,6 +31,7 @@ interface Level {
   template?: Passage
 }
 
+const OPERATOR = /^(={1,3}|!==?|<>|i?like)$/i
 const COMPARISON = /^[=!]==?$/
 const ASSIGNMENT = /^(:|\+?=|(\?\?|\|\|)=?)$/
 const ENDS_EXPRESSION = /^(,|;|=>|<\/?.*|\/>|const|let|var|return|if|export|function|throw)$/
@@ -156,7 +157,15 @@ export function passagesIn(text: string, allTokens: Token[]): Passage[] {
         code === ',' &&
         tokens[at - 1]?.type === 'string' &&
         /^[([]$/.test(codeAt(at - 2))
-      level.secretOf = (isPair ? secretAt(at - 1) : undefined) ?? level.deferred
+      // As in where('password', '==', '…').
+      const isFilter =
+        code === ',' &&
+        codeAt(at - 4) === '(' &&
+        tokens[at - 3]?.type === 'string' &&
+        tokens[at - 1]?.type === 'string' &&
+        OPERATOR.test(text.slice(tokens[at - 1]!.start, tokens[at - 1]!.end))
+      const named = isPair ? secretAt(at - 1) : isFilter ? secretAt(at - 3) : undefined
+      level.secretOf = named ?? level.deferred
       level.isComparison = false
       if (!listsSql()) level.joined = undefined
     }

@@ -13,9 +13,11 @@ function describe({ name, file, line }: Caller): string {
 
 /** From `location` outward, with `location` itself. */
 function framesOf({ location, callers = [] }: Placed): Caller[] {
-  return location && !(callers[0] && isOnLine(callers[0], location))
-    ? [location, ...callers]
-    : callers
+  // `scan` places a finding at the call in its loop, which is the last of its callers.
+  const isListed = [callers[0], callers.at(-1)].some(
+    (one) => one && location && isOnLine(one, location),
+  )
+  return location && !isListed ? [location, ...callers] : callers
 }
 
 /** Outermost first. */

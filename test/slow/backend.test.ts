@@ -134,6 +134,12 @@ const EXPECTED: Record<string, object[]> = {
       'cron-budget /api/job': 1,
     }),
   ],
+  'Time that fixes would save': [
+    {
+      'n-plus-one-query /posts/[id]': between(0.0001, 5),
+      'n-plus-one-query /api/loop': between(0.0001, 5),
+    },
+  ],
   'Queries per request': [{ '/posts/[id]': 6, '/api/loop': 6, '/api/one': 1 }],
   'Query duration, 95th percentile': [{ 'SELECT postgresql': between(0.0001, 5) }],
   'Pool use': [{ idle: 3, used: 0 }, { '': 12 }, { '': 0 }],

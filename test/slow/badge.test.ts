@@ -70,7 +70,7 @@ async function shoot(page: Page, name: string) {
 
 test('it sums up the page, opens by keyboard, and opens a line in the editor', async () => {
   const { page, badge, complaints } = await open('/orders')
-  await says(page, /^21 queries · [\d.]+ ms · 1 finding$/)
+  await says(page, /^21 queries · [\d.]+ m?s · 1 finding$/)
   const indicator = await page.locator('[data-next-badge-root]').boundingBox()
   expect((await badge.boundingBox())!.x).toBeGreaterThan(indicator!.x + indicator!.width)
   await shoot(page, 'closed')
@@ -169,7 +169,7 @@ test("after an edit it shows the fix, of a page's loop and of a loop of requests
   const { page, badge } = await open('/orders')
   await says(page, /^21 queries/)
   app.write('app/orders/page.tsx', app.read('app/orders/fixed/page.tsx'))
-  await says(page, /^1 query · [\d.]+ ms · 1 fixed$/)
+  await says(page, /^1 query · [\d.]+ m?s · 1 fixed$/)
   await badge.click()
   await page.getByText('21 queries → 1').waitFor()
   await shoot(page, 'fixed')

@@ -93,7 +93,7 @@ describe('one loop, through its life', () => {
     expect(statements.filter((one) => one.startsWith('SELECT'))).toHaveLength(2)
     expect(await waiting).toMatchObject({
       code: 0,
-      stdout: expect.stringMatching(/✓ fixed +GET \/lists\/\[name\]: 9 queries → 2, [\d.]+ ms → /),
+      stdout: expect.stringMatching(/✓ fixed +GET \/lists\/\[name\]: 9 queries → 2, [\d.]+ m?s → /),
     })
     expect(times(/✓ fixed {2}GET \/lists\/\[name\]: 9 queries → 2, /g)).toBe(1)
     expect(await app.report()).toMatchObject({

@@ -4,7 +4,8 @@ import type { BatchForm, Repeat } from '../batch-form.js'
 import { keywordsOf } from '../statement-traits.js'
 import { hasOption, keyOf } from './orm-key.js'
 
-const RETURNS_NO_ROWS = ['mysql', 'mongodb', 'microsoft.sql_server']
+/** Source does not tell the system, which may then be any of these. */
+const RETURNS_NO_ROWS = ['mysql', 'mongodb', 'microsoft.sql_server', 'unknown']
 const TRANSACTIONS =
   'collect the operations of every turn, and pass them to one `$transaction([…])`, if they may fail together. It still runs a statement for each, so use `findMany`, `createMany`, `updateMany` or `deleteMany` where one can stand for many.'
 

@@ -33,13 +33,13 @@ function valueOf({ declaration, id }: Binding): Node {
 
 /** The export of that name, as this file has it. It may be an identifier for an import. */
 export function exportOf(file: SourceFile, name: string, hops = 0): Definition | undefined {
-  const { program } = file
   const from = (source: string, imported: string): Definition | undefined => {
     const target = hops < MAX_HOPS ? file.imports.get(source) : undefined
     const found = target && exportOf(target, imported, hops + 1)
     return found && { ...found, boundary: target.directive ?? found.boundary }
   }
-  for (const statement of program.body) {
+  // A barrel may lead to hundreds of files, which need no tree to be ruled out.
+  for (const statement of file.exportedNames.has(name) ? file.program.body : []) {
     if (statement.type === 'ExportDefaultDeclaration' && name === 'default') {
       return definitionOf(file, statement.declaration, hops + 1)
     }
@@ -48,14 +48,12 @@ export function exportOf(file: SourceFile, name: string, hops = 0): Definition |
     if (specifier && statement.source)
       return from(statement.source.value, exportName(specifier.local))
     if (specifier) return definitionOf(file, specifier.local, hops + 1)
-    const binding = declaredNames(statement.declaration).includes(name) && bindingIn(program, name)
+    const binding =
+      declaredNames(statement.declaration).includes(name) && bindingIn(file.program, name)
     if (binding) return definitionOf(file, valueOf(binding), hops + 1)
   }
-  for (const { source, exported } of file.nodes('ExportAllDeclaration')) {
-    // A barrel may lead to hundreds of files, most of which need no tree to be ruled out.
-    const text = file.imports.get(source.value)?.text ?? ''
-    const found =
-      !exported && (text.includes(name) || text.includes('export *')) && from(source.value, name)
+  for (const source of name === 'default' ? [] : file.exportsAllOf) {
+    const found = from(source, name)
     if (found) return found
   }
   return undefined

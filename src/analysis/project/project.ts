@@ -1,17 +1,13 @@
 // What the rules of `scan` know of an app.
-import { posix } from 'node:path'
 import { UNKNOWN } from '../../model/unknown.js'
 import type { LaunchApp } from '../launch-config/index.js'
 import { readNextConfig, type NextConfig } from './next-config.js'
 import { findEntries, type Entry } from './routes.js'
 import type { SourceFile } from './source-file.js'
 
-const ENDINGS = [
-  '',
-  ...['ts', 'tsx', 'js', 'jsx', 'mjs', 'mts', 'cjs'].flatMap((end) => [`.${end}`, `/index.${end}`]),
-]
 const APP_CODE = /^(src\/)?(app|lib|components|server|utils|actions)\//
-const NOT_SERVED =
+/** Tests, seeds and scripts, unless the app imports them. */
+export const NOT_SERVED =
   /(^|[/._-])(tests?|spec|stories|mocks?|fixtures?|e2e|seeds?|scripts?|migrat\w+|workers?|cli)([/._-]|$)/i
 
 export type Side = 'server' | 'client'
@@ -23,9 +19,8 @@ export interface TextFile {
 }
 
 export interface ProjectInput {
+  /** Linked by their imports. Those of workspace packages have paths such as `../../packages/db/index.ts`. */
   files: SourceFile[]
-  /** The paths, relative to the app, that a specifier may stand for under tsconfig's aliases. */
-  aliases(specifier: string): string[]
   /** The installed major version of Next.js, or the one that package.json asks for. */
   nextMajor: number | undefined
   dependencies: string[]
@@ -47,33 +42,6 @@ export interface Project extends ProjectInput {
   proxy: SourceFile | undefined
 }
 
-function link({ files, aliases }: ProjectInput): void {
-  const byPath = new Map(files.map((file) => [file.path, file]))
-  const find = (path: string): SourceFile | undefined => {
-    // TypeScript lets `./a.js` stand for `a.ts`.
-    const stem = path.replace(/\.[cm]?jsx?$/, '')
-    for (const ending of ENDINGS) {
-      const file = byPath.get(ending ? stem + ending : path)
-      if (file) return file
-    }
-    return undefined
-  }
-  const aliased = new Map<string, SourceFile | undefined>()
-  for (const file of files) {
-    for (const specifier of new Set(file.specifiers)) {
-      const isRelative = specifier.startsWith('.')
-      if (!isRelative && !aliased.has(specifier))
-        aliased.set(specifier, aliases(specifier).map(find).find(Boolean))
-      const target = isRelative
-        ? find(posix.join(posix.dirname(file.path), specifier).replace(/\/$/, ''))
-        : aliased.get(specifier)
-      if (!target) continue
-      file.imports.set(specifier, target)
-      target.importers.push(file)
-    }
-  }
-}
-
 /** `roots` and all that they import, as far as `enters` allows. */
 export function reachedFrom(
   roots: SourceFile[],
@@ -88,7 +56,6 @@ export function reachedFrom(
 
 export function createProject(input: ProjectInput): Project {
   const { files } = input
-  link(input)
   const config = readNextConfig(files.find(({ path }) => /^next\.config\.\w+$/.test(path)))
   const chosen = config.get('pageExtensions')
   const extensions =

@@ -1,12 +1,15 @@
 import type { Node, Program } from 'oxc-parser'
 import { lineAt } from '../../text/lines.js'
-import { parse } from '../syntax/parse.js'
+import { outline, parse } from '../syntax/parse.js'
 import { walk, type NodeOf } from '../syntax/walk.js'
 
-/** Trees that are kept at once. All of a large app's would not fit in memory. */
-const MAX_TREES = 100
+/** The characters of source whose trees are kept at once. All of a large app's would not fit in memory. */
+const MAX_KEPT = 2_500_000
 const DIRECTIVE =
   /^(?:\s|\/\/.*[\r\n]|\/\*(?:[^*]|\*(?!\/))*\*\/|['"]use (?!client|server)[\w :]+['"];?)*['"]use (client|server)['"]/
+
+const QUOTED = /^['"`]((?:(?!\$\{)[^'"`\n])+)['"`]$/
+const REQUIRE = /\brequire\(\s*['"]([^'"\n]+)['"]\s*\)/g
 
 const DEFINITION =
   /\bfunction\s+([\w$]+)|\b(?:const|let)\s+([\w$]+)[^=\n]*=\s*(?:async\b|function\b|new\b|cache\(|[(<]|[\w$]+\s*=>)/g
@@ -16,19 +19,41 @@ interface Tree {
   byType: Map<string, Node[]>
 }
 
+/** The least recently used comes first. */
 const trees = new Map<SourceFile, Tree>()
+let kept = 0
+let latest: SourceFile | undefined
+
+function keep(file: SourceFile, tree: Tree): Tree {
+  if (file === latest) return tree
+  latest = file
+  if (!trees.delete(file)) kept += file.text.length
+  trees.set(file, tree)
+  for (const oldest of trees.keys()) {
+    if (kept <= MAX_KEPT || oldest === file) break
+    trees.delete(oldest)
+    kept -= oldest.text.length
+  }
+  return tree
+}
 
 /** One module of the app. Its tree is built only if a rule asks for it. */
 export class SourceFile {
   readonly directive: 'client' | 'server' | undefined
-  /** Why it does not parse. */
+  /** The app gets what its package's build makes of it, and that may add `'use client'`. */
+  isPrebuilt = false
+  /** Why it has no tree. */
   readonly problem: string | undefined
   /** What it imports, other than types. */
   readonly specifiers: string[]
   /** The specifier of each name that it imports. */
   readonly importedNames = new Map<string, string>()
-  /** The app's own files among those, by specifier. */
+  /** The files of the app and its workspace among those, by specifier. */
   readonly imports = new Map<string, SourceFile>()
+  /** The names that its own statements export. */
+  readonly exportedNames = new Set<string>()
+  /** The specifiers of its `export * from`. */
+  readonly exportsAllOf: string[] = []
   readonly importers: SourceFile[] = []
   private defined: Set<string | undefined> | undefined
 
@@ -36,10 +61,13 @@ export class SourceFile {
     /** Relative to the app, with forward slashes. */
     readonly path: string,
     readonly text: string,
+    problem?: string,
   ) {
-    const { errors, module } = parse(path, text)
+    const { errors, module, comments } = outline(path, text)
     const [error] = errors
-    this.problem = error && `line ${lineAt(text, error.labels[0]?.start ?? 0)}: ${error.message}`
+    this.problem = error
+      ? `line ${lineAt(text, error.labels[0]?.start ?? 0)}: ${error.message}`
+      : problem
     this.directive = DIRECTIVE.exec(text)?.[1] as SourceFile['directive']
     const imported = module.staticImports.filter(
       ({ entries }) => entries.length === 0 || entries.some(({ isType }) => !isType),
@@ -51,24 +79,34 @@ export class SourceFile {
     const passedOn = module.staticExports.flatMap(({ entries }) =>
       entries.filter(({ isType }) => !isType),
     )
-    const called = text.matchAll(/\b(?:import|require)\(\s*['"]([^'"\n]+)['"]/g)
+    for (const { exportName, moduleRequest } of this.problem ? [] : passedOn) {
+      if (String(exportName.kind) !== 'None') this.exportedNames.add(exportName.name ?? 'default')
+      else if (moduleRequest) this.exportsAllOf.push(moduleRequest.value)
+    }
+    const isCode = (at: number): boolean =>
+      !comments.some(({ start, end }) => start <= at && at < end)
+    // Of `import(…)`, the parser lists those that run: none in a type, a comment or a string.
+    const called = [
+      ...module.dynamicImports.map(({ moduleRequest: { start, end } }) =>
+        QUOTED.exec(text.slice(start, end)),
+      ),
+      ...[...text.matchAll(REQUIRE)].filter(({ index }) => isCode(index)),
+    ]
     this.specifiers = [
       ...[...imported, ...passedOn].flatMap(({ moduleRequest }) => moduleRequest?.value ?? []),
-      ...Array.from(called, (match) => match[1]!),
+      ...called.flatMap((match) => match?.[1] ?? []),
     ]
   }
 
   private get tree(): Tree {
-    let tree = trees.get(this)
-    if (tree) return tree
+    const tree = trees.get(this)
+    if (tree) return keep(this, tree)
     const byType = new Map<string, Node[]>()
     const { program } = parse(this.path, this.problem ? '' : this.text)
     walk(program, (node) => {
       if (!byType.get(node.type)?.push(node)) byType.set(node.type, [node])
     })
-    if (trees.size >= MAX_TREES) trees.delete(trees.keys().next().value!)
-    trees.set(this, (tree = { program, byType }))
-    return tree
+    return keep(this, { program, byType })
   }
 
   get program(): Program {

@@ -1,4 +1,4 @@
-import { parseSync, type ParseResult } from 'oxc-parser'
+import { parseSync, type ParseResult, type ParserOptions } from 'oxc-parser'
 
 /** Next.js takes JSX in every JavaScript file. */
 function languageOf(file: string): 'ts' | 'tsx' | 'jsx' {
@@ -6,10 +6,15 @@ function languageOf(file: string): 'ts' | 'tsx' | 'jsx' {
   return /\.[cm]?ts$/.test(file) ? 'ts' : 'jsx'
 }
 
+function optionsFor(file: string): ParserOptions {
+  return { lang: languageOf(file), sourceType: 'unambiguous', preserveParens: false }
+}
+
 export function parse(file: string, text: string): ParseResult {
-  return parseSync(file, text, {
-    lang: languageOf(file),
-    sourceType: 'unambiguous',
-    preserveParens: false,
-  })
+  return parseSync(file, text, optionsFor(file))
+}
+
+/** Its errors and imports. The parser writes out a tree all the same, so it is asked for the smaller kind. */
+export function outline(file: string, text: string): Omit<ParseResult, 'program'> {
+  return parseSync(file, text, { ...optionsFor(file), astType: 'js' })
 }

@@ -1,16 +1,13 @@
 import { relative } from 'node:path'
-import { sourceRules } from '../../detectors/source/index.js'
-import type { Project } from '../../analysis/project/project.js'
-import type { Finding } from '../../model/finding.js'
-import { viewOf } from '../../text/finding-view.js'
-import { plural, printable } from '../../text/format.js'
-import { quotable, type Quotable } from '../../quoting/quote.js'
-import { renderFinding, renderTally, type Paint } from '../../reporters/terminal.js'
-import { applyBaseline, BASELINE_FLAGS, BASELINE_USAGE, failOnFor } from '../baseline.js'
+import { printable } from '../../text/format.js'
+import { BASELINE_FLAGS, BASELINE_USAGE, failOnFor } from '../baseline.js'
 import { exitCodeFor, oneOf, parseFlags, type ExitCode, type Shell } from '../command.js'
 import { findNextApp, portable } from '../next-app.js'
+import { applyScanBaseline } from '../scan/baseline.js'
 import { toAnnotations, toSarif } from '../scan/formats.js'
 import { scanApp } from '../scan/scan.js'
+import { foldInfo } from '../scan/shown.js'
+import { toText } from '../scan/text.js'
 
 export const usage = `Usage: next-checkup scan [app folder] [options]
 
@@ -19,6 +16,7 @@ A comment "next-checkup-ignore [rule]" on a line, or above it, suppresses that l
 
   --json              Print JSON
   --format FORMAT     pretty, json, sarif or github
+  --info              List info findings, which pretty and github otherwise only count
   --fail-on SEVERITY  Exit with 1 on a finding at or above info, warn or error
 ${BASELINE_USAGE}
 `
@@ -26,34 +24,10 @@ ${BASELINE_USAGE}
 const FLAGS = {
   json: { type: 'boolean' },
   format: { type: 'string' },
+  info: { type: 'boolean' },
   'fail-on': { type: 'string' },
   ...BASELINE_FLAGS,
 } as const
-
-function render(
-  findings: Finding[],
-  { files, packageJson, vercel, launch }: Project,
-  paint: Paint,
-): string {
-  const texts = new Map(files.map(({ path, text }) => [path, text]))
-  const quoted = new Map<string, Quotable | undefined>()
-  const sourceOf = ({ location }: Finding): Quotable | undefined => {
-    if (!location) return undefined
-    const { file, line } = location
-    // A config file can hold secrets under any name, so it shows only the line in question.
-    const config = [packageJson, vercel, launch].find((one) => one?.path === file)
-    if (config) {
-      const isShort = (config.text.split(/\r\n|[\n\r]/)[line - 1] ?? '').length < 120
-      return isShort ? quotable(config.text, file, { onlyLine: line }) : undefined
-    }
-    if (!quoted.has(file) && texts.has(file)) quoted.set(file, quotable(texts.get(file)!, file))
-    return quoted.get(file)
-  }
-  const blocks = findings.map((finding) =>
-    renderFinding(viewOf([finding]), paint, () => sourceOf(finding)),
-  )
-  return `\n${[...blocks, renderTally(findings, paint, ` in ${plural(files.length, 'file')}`)].join('\n')}`
-}
 
 export function run(args: string[], shell: Shell): ExitCode {
   const { flags, argument } = parseFlags(args, FLAGS)
@@ -66,21 +40,19 @@ export function run(args: string[], shell: Shell): ExitCode {
   const exitCode = exitCodeFor(failOnFor(flags))
   const app = findNextApp('scan', shell.cwd, argument)
 
-  const { project, findings: found, problems } = scanApp(app)
-  for (const problem of problems) shell.err(`${printable(problem)}\n`)
+  const { project, findings: found, coverage } = scanApp(app)
+  for (const problem of coverage.problems) shell.err(`${printable(problem)}\n`)
 
-  const { findings, failing } = applyBaseline(
-    flags,
-    'scan',
-    { findings: found, rules: sourceRules },
-    shell,
-  )
+  const { findings, failing } = applyScanBaseline(flags, app, found, shell)
+  // What fails a run is always shown.
+  const shown = foldInfo(findings, flags.info === true || flags['fail-on'] === 'info')
   const base = portable(relative(shell.cwd, app.dir))
-  if (format === 'pretty') shell.out(render(findings, project, shell.paint))
-  else if (format === 'github') shell.out(toAnnotations(findings, base))
-  else
-    shell.out(
-      `${JSON.stringify(format === 'json' ? { version: 1, findings, problems } : toSarif(findings, base, problems), null, 2)}\n`,
-    )
+  if (format === 'pretty') shell.out(toText(shown, project, coverage, shell.paint))
+  else if (format === 'github') shell.out(toAnnotations(shown, base, coverage))
+  else {
+    const value =
+      format === 'json' ? { version: 1, findings, ...coverage } : toSarif(findings, base, coverage)
+    shell.out(`${JSON.stringify(value, null, 2)}\n`)
+  }
   return exitCode(failing)
 }

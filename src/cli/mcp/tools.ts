@@ -1,13 +1,13 @@
 // What each tool answers: as data, and as a few lines for a client that reads only text.
 import { existsSync } from 'node:fs'
-import { relative, resolve } from 'node:path'
+import { join, resolve, sep } from 'node:path'
 import { runtimeRules } from '../../detectors/index.js'
 import { isAtLeast, type Finding, type Severity } from '../../model/finding.js'
 import { summarise } from '../../summary/report.js'
 import { plural, truncate } from '../../text/format.js'
 import { describeChange } from '../../text/measures.js'
 import { InputError } from '../command.js'
-import { findNextApp, portable } from '../next-app.js'
+import { findNextApp } from '../next-app.js'
 import type { Recorded } from '../report/recorded.js'
 import { loopbackUrl } from '../verify/loopback.js'
 import {
@@ -108,22 +108,51 @@ export function getFinding(source: Recorded, id: string): Answer {
   }
 }
 
-export async function scan({ appDir }: Recorded, files: string[] | undefined): Promise<Answer> {
-  const paths = files?.map((file) => {
-    const path = portable(relative(appDir, resolve(appDir, file)))
-    if (!existsSync(resolve(appDir, file)) || path.split('/')[0] === '..')
-      throw new InputError(`The app has no file or folder ${quoted(truncate(file, 200))}.`)
-    return path
-  })
+export async function scan({ appDir }: Recorded, files: string[] = []): Promise<Answer> {
   // The parser is loaded only for this tool.
   const { scanApp } = await import('../scan/scan.js')
-  const { findings, problems } = scanApp(findNextApp('mcp', appDir))
-  const isAsked = ({ location }: Finding): boolean =>
-    !paths?.length ||
-    paths.some((path) => path === '' || `${location?.file}/`.startsWith(`${path}/`))
+  const { checkedPaths, describeCoverage, describeUnfollowed } = await import('../scan/coverage.js')
+  const { project, findings, coverage } = scanApp(findNextApp('mcp', appDir))
+  const isIn = (asked: string, file: string): boolean =>
+    `${resolve(appDir, file)}${sep}`.startsWith(join(resolve(appDir, asked), sep))
+  for (const file of files) {
+    const isKnown = isIn('.', file)
+      ? existsSync(resolve(appDir, file))
+      : project.files.some(({ path }) => isIn(file, path))
+    if (!isKnown)
+      throw new InputError(`The app has no file or folder ${quoted(truncate(file, 200))}.`)
+  }
+  const isAsked = ({ location, loop }: Finding): boolean =>
+    files.length === 0 ||
+    files.some((file) => isIn(file, location?.file ?? '.') || (loop && isIn(file, loop.file)))
   const worstFirst = (a: Finding, b: Finding): number =>
     Number(isAtLeast(b.severity, a.severity)) - Number(isAtLeast(a.severity, b.severity))
-  return listOf(findings.filter(isAsked).sort(worstFirst), problems, 'Name files for others.')
+  const asked = findings.filter(isAsked).sort(worstFirst)
+  const { data, lines } = listOf(asked, coverage.problems, 'Name files for others.')
+
+  const { config, packageJson, vercel, launch } = project
+  const settings = [config.file, packageJson, vercel, launch].flatMap((one) => one?.path ?? [])
+  const checked = [...checkedPaths(project), ...settings]
+  const unchecked = files.filter((file) => !checked.some((path) => isIn(file, path)))
+  return {
+    data: {
+      ...data,
+      files: coverage.files,
+      unfollowed: coverage.unfollowed.slice(0, MAX_PROBLEMS),
+      totalUnfollowed: coverage.unfollowed.length,
+      unchecked: unchecked.length > 0 ? unchecked : undefined,
+    },
+    lines: [
+      ...lines,
+      describeCoverage(coverage),
+      ...describeUnfollowed(coverage.unfollowed, MAX_PROBLEMS).map(
+        (line) => `Not followed: ${quoted(line)}`,
+      ),
+      ...unchecked.map(
+        (file) => `Not checked, as it holds no readable code that the app uses: ${quoted(file)}`,
+      ),
+    ],
+  }
 }
 
 export async function verifyFix(

@@ -1,9 +1,9 @@
-import type { Finding } from '../../model/finding.js'
+import type { Caller, Finding } from '../../model/finding.js'
 import { positionsIn } from '../../text/lines.js'
 import { messageOf } from '../../text/format.js'
 import { sourceRules } from '../../detectors/source/index.js'
 import type { Project, TextFile } from '../../analysis/project/project.js'
-import type { SourceRule, SourceSighting } from '../../detectors/source/rule.js'
+import type { Place, SourceRule, SourceSighting } from '../../detectors/source/rule.js'
 
 /** The id is made later, from the masked text. */
 type Found = Omit<Finding, 'id'>
@@ -22,6 +22,10 @@ function isSuppressed(rule: string, text: string, line: number): boolean {
   })
 }
 
+function locate({ file, start, name }: Place): Caller {
+  return { file: file.path, ...positionsIn(file.text)(start), ...(name && { name }) }
+}
+
 /** Runs every rule. A rule that fails on a file is named in `problems`, and the rest goes on. */
 export function checkProject(project: Project): { findings: Found[]; problems: string[] } {
   const findings = new Map<string, Found>()
@@ -33,11 +37,23 @@ export function checkProject(project: Project): { findings: Found[]; problems: s
     check: () => Iterable<SourceSighting> | undefined,
   ): void {
     try {
-      for (const { file = current, at, severity = rule.severity, ...sighting } of check() ?? []) {
-        const location = file && { file: file.path, ...positionsIn(file.text)(at?.start ?? 0) }
-        if (location && isSuppressed(rule.id, file.text, location.line)) continue
-        const finding = { rule: rule.id, severity, ...sighting, location, occurrences: 1 }
-        findings.set(JSON.stringify([rule.id, location, sighting.subject]), finding)
+      for (const sighting of check() ?? []) {
+        const { file = current, at, loop, callers, alsoAt = [], ...rest } = sighting
+        const place = file && { file, start: at?.start ?? 0 }
+        const isSilenced = (one: Place): boolean =>
+          isSuppressed(rule.id, one.file.text, locate(one).line)
+        if (place && [place, ...alsoAt].some(isSilenced)) continue
+        const finding: Found = {
+          rule: rule.id,
+          ...rest,
+          severity: rest.severity ?? rule.severity,
+          location: place && locate(place),
+          ...(loop && { loop: locate({ ...loop, name: undefined }) }),
+          ...(callers && { callers: callers.map(locate) }),
+          occurrences: 1,
+        }
+        const key = [rule.id, finding.location, finding.loop, finding.subject]
+        findings.set(JSON.stringify(key), finding)
       }
     } catch (error) {
       problems.push(

@@ -1,6 +1,7 @@
 import type { Node } from 'oxc-parser'
 import { runsOn, topStatementOf } from '../../analysis/project/sides.js'
 import type { SourceFile } from '../../analysis/project/source-file.js'
+import { checksSide } from '../../analysis/rendering/side-checks.js'
 import { defineSourceRule } from './rule.js'
 import { bindingOf, declaredNames, importOf, isReference } from '../../analysis/syntax/bindings.js'
 import { isImport, isInside } from '../../analysis/syntax/patterns.js'
@@ -37,7 +38,7 @@ function alwaysRuns(file: SourceFile, node: Node): boolean {
     !enclosingFunction(within) &&
     within.parent?.type !== 'Property' &&
     within.parent?.type !== 'MethodDefinition' &&
-    !/typeof (window|document)|is(Server|Browser|Client)/.test(file.textOf(within))
+    !checksSide(file, within)
   )
 }
 
@@ -58,7 +59,7 @@ export default function Page() {
   hint: new RegExp(`\\b(${[...GLOBALS, ...REACT, ...NAVIGATION].join('|')})\\b`),
 
   *checkFile(file, project) {
-    if (!project.sides.server.has(file)) return
+    if (!project.sides.server.has(file) || file.isPrebuilt) return
     const hooks = file
       .nodes('CallExpression')
       .filter(

@@ -4,8 +4,12 @@ import { limitsFor, type KeyPath } from '../../hosts/vercel-config.js'
 import { exportedValue, exportOf, mayExport } from '../../analysis/project/exports.js'
 import type { Project, TextFile } from '../../analysis/project/project.js'
 import type { Entry } from '../../analysis/project/routes.js'
-import { defineSourceRule } from './rule.js'
+import { defineSourceRule, type SourceSighting } from './rule.js'
 import { scheduledRoutes } from '../../analysis/project/scheduled-routes.js'
+
+/** What a tool writes at the top of a file that it will write again. */
+const GENERATED =
+  /^\s*(?:\/[/*]|\*).*(?:@generated|auto-?generated|generated (?:automatically|by)|do not (?:edit|modify))/im
 
 function placeOf(
   file: TextFile,
@@ -45,6 +49,7 @@ function cachingExportOf({ file, router }: Entry): string | undefined {
 export const cronConfig = defineSourceRule({
   id: 'cron-config',
   severity: 'error',
+  revision: 2,
   finds:
     "A job in Vercel's config has a bad schedule, no route, or a cached route. As `info`: it has no duration set.",
   why: 'Each of these is silent: the scheduler gets its 404 or its cached 200, and the work is never done.',
@@ -75,24 +80,30 @@ export const cronConfig = defineSourceRule({
       }
       const { file, route, kind, router } = entry
       if (kind !== 'route' || file.problem) continue
+      const isGenerated = GENERATED.test(file.text.slice(0, 500))
       if (router === 'app' && !mayExport(file, method)) {
         yield {
           message: `The job ${path} is called with ${method}, which its route does not export`,
           subject: `method of ${path}`,
           route,
           ...inConfig,
-          fix: `export a ${method} handler from ${file.path}.`,
+          fix: isGenerated
+            ? `give the job a route of its own with a ${method} handler: ${file.path} is generated.`
+            : `export a ${method} handler from ${file.path}.`,
         }
       }
+      const inRoute = (at?: { start: number }): Partial<SourceSighting> =>
+        isGenerated ? { ...inConfig, revision: 2 } : { file, at }
       const caching = method === 'GET' ? cachingExportOf(entry) : undefined
       if (caching) {
         yield {
           message: `The job ${path} is answered from the cache, and does not run`,
           subject: `caching of ${path}`,
           route,
-          file,
-          at: exportOf(file, caching)?.node,
-          fix: `remove the \`${caching}\` export.`,
+          ...inRoute(exportOf(file, caching)?.node),
+          fix: isGenerated
+            ? `give the job a route of its own: ${file.path} is generated, and exports \`${caching}\`.`
+            : `remove the \`${caching}\` export.`,
         }
       }
       const own = exportedValue(file, 'config')
@@ -106,8 +117,10 @@ export const cronConfig = defineSourceRule({
           message: `The job ${path} has no duration set, so the project's default limits it`,
           subject: `duration of ${path}`,
           route,
-          file,
-          fix: 'export `maxDuration` from the route, with the seconds that it may take.',
+          ...inRoute(),
+          fix: isGenerated
+            ? `set maxDuration under "functions" in ${vercel.path}, since ${file.path} is generated.`
+            : 'export `maxDuration` from the route, with the seconds that it may take.',
         }
       }
     }

@@ -4,6 +4,7 @@ import { defineSourceRule } from './rule.js'
 export const debuggerConfig = defineSourceRule({
   id: 'debugger-config',
   severity: 'warn',
+  revision: 2,
   finds:
     'A configuration in `.vscode/launch.json` starts or attaches to the dev server in a way that keeps server breakpoints from binding.',
   why: 'The debugger attaches, the breakpoint stays grey, and nothing says why.',
@@ -14,11 +15,12 @@ export const debuggerConfig = defineSourceRule({
     'Browser configurations, other programs, and path overrides that match nothing and so do no harm.',
 
   *checkProject({ launch }) {
-    for (const { problem } of launch ? launchRepairs(launch.text, launch.app) : []) {
+    for (const { problem, isMistyped } of launch ? launchRepairs(launch.text, launch.app) : []) {
       const { message, fix, subject, offset } = problem
       yield {
         message,
         subject,
+        revision: isMistyped ? 2 : undefined,
         file: launch,
         at: { start: offset },
         fix: `${fix} \`next-checkup init --vscode\` does it.`,

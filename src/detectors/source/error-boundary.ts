@@ -1,6 +1,25 @@
 import { exportOf } from '../../analysis/project/exports.js'
+import { reachedFrom } from '../../analysis/project/project.js'
+import type { Entry } from '../../analysis/project/routes.js'
+import { usedFrom } from '../../analysis/rendering/possible.js'
 import { defineSourceRule } from './rule.js'
+import { importOf } from '../../analysis/syntax/bindings.js'
 import { findAll, isFunction } from '../../analysis/syntax/walk.js'
+
+const CATCHES = /ErrorBoundary|componentDidCatch|getDerivedStateFromError|catchError/
+
+/** Whether a layout or template uses a class that catches, or a package's boundary. */
+function rendersBoundary(entries: Entry[]): boolean {
+  const roots = entries
+    .filter(({ kind }) => /^(layout|template)$/.test(kind))
+    .map(({ file }) => file)
+  const candidates = [...reachedFrom(roots)].filter(({ text }) => CATCHES.test(text))
+  for (const { node } of usedFrom(roots, candidates)) {
+    const names = findAll(node, 'Identifier', 'JSXIdentifier')
+    if (names.some((id) => CATCHES.test(`${id.name} ${importOf(id)?.name}`))) return true
+  }
+  return false
+}
 
 export const errorBoundary = defineSourceRule({
   id: 'error-boundary',
@@ -17,7 +36,7 @@ export default function GlobalError() {
   return <html><body><h1>Something went wrong</h1></body></html>
 }`,
   silentOn:
-    'A re-export of a client component, a document made by another component, and a new app with one static page.',
+    'A re-export of a client component, a document made by another component, a boundary component that a layout renders, and a new app with one static page.',
 
   *checkProject({ entries }) {
     const inApp = entries.filter(({ router }) => router === 'app')
@@ -25,7 +44,8 @@ export default function GlobalError() {
     const pages = inApp.filter(({ kind }) => kind === 'page')
     if (
       boundaries.length === 0 &&
-      (pages.length > 1 || pages.some(({ file }) => /\bawait\b/.test(file.text)))
+      (pages.length > 1 || pages.some(({ file }) => /\bawait\b/.test(file.text))) &&
+      !rendersBoundary(inApp)
     ) {
       yield {
         severity: 'info',

@@ -49,7 +49,7 @@ export const nonSerializableProp = defineSourceRule({
   hint: /<\w/,
 
   *checkFile(file, project) {
-    if (!project.sides.server.has(file) || !mayPassOne(file)) return
+    if (!project.sides.server.has(file) || file.isPrebuilt || !mayPassOne(file)) return
     for (const { openingElement: element, children } of file.nodes('JSXElement')) {
       const name = file.textOf(element.name)
       const isHost = /^[a-z][^.]*$/.test(name)

@@ -1,130 +1,109 @@
 import type { Node } from 'oxc-parser'
 import { maskCode } from '../../quoting/mask.js'
-import { definitionOf, exportedValue, exportOf } from '../../analysis/project/exports.js'
-import { entriesAbove, type Project } from '../../analysis/project/project.js'
+import { exportedValue, exportOf } from '../../analysis/project/exports.js'
+import { entriesAbove, reachedFrom, type Project } from '../../analysis/project/project.js'
 import type { Entry } from '../../analysis/project/routes.js'
-import type { SourceFile } from '../../analysis/project/source-file.js'
+import { alwaysRuns, functionOf, ownNodes } from '../../analysis/rendering/certain.js'
+import { passesChildrenOn, runWith, type OwnFunction } from '../../analysis/rendering/certain.js'
+import { sessionOf, type Session } from '../../analysis/rendering/sessions.js'
 import { defineSourceRule } from './rule.js'
-import { importOf } from '../../analysis/syntax/bindings.js'
-import {
-  isInside,
-  readFrom,
-  referencesTo,
-  variableFor,
-  wordsIn,
-} from '../../analysis/syntax/patterns.js'
-import {
-  enclosingFunction,
-  findAll,
-  isFunction,
-  lastName,
-  wrapped,
-} from '../../analysis/syntax/walk.js'
 
-const GETTER =
-  /^(auth|currentUser|get(Server|Auth|ServerAuth|Current|User)?Session|getCurrentUser)$/
-const NEVER_NULL = /^(@clerk\/|@workos|@kinde|iron-session|@supabase)/
-const LEAVES = /^(redirect|permanentRedirect|notFound|unauthorized|forbidden)$/m
+const MAY_READ_ONE = /auth|session|(current|use)User/i
 
-function mayBeNull(file: SourceFile, callee: Node): boolean {
-  const name = lastName(callee) ?? ''
-  if (!GETTER.test(name)) return false
-  // Supabase's `client.auth.getSession()` always gives an object.
-  if (callee.type === 'MemberExpression') return /^(api|auth0)$/.test(lastName(callee.object) ?? '')
-  const imported = importOf(callee)
-  if (imported && !file.imports.has(imported.source)) {
-    return NEVER_NULL.test(imported.source)
-      ? name === 'currentUser'
-      : /^(next-auth|@auth0?\/)/.test(imported.source)
+interface UncheckedRead {
+  at: Node
+  session: Session
+  /** With `!` or a cast, the author vouches for it. */
+  isAsserted: boolean
+}
+
+function* uncheckedReads({ file, node }: OwnFunction): Generator<UncheckedRead> {
+  for (const read of ownNodes(node, 'MemberExpression', 'VariableDeclarator')) {
+    const [at, value] =
+      read.type === 'MemberExpression'
+        ? [read, !read.optional && read.object]
+        : [read.id, read.id.type === 'ObjectPattern' && read.init]
+    const session = value && sessionOf(file, value)
+    if (!session || session.isPromise || session.under || !alwaysRuns(file, read)) continue
+    yield { at, session, isAsserted: value.type.startsWith('TS') }
   }
-  const definition = definitionOf(file, callee)
-  if (!definition) return false
-  const code = definition.file.textOf(definition.node)
-  if (
-    LEAVES.test(wordsIn(definition.node)) ||
-    findAll(definition.node, 'ThrowStatement').length > 0
-  )
-    return false
-  return (
-    /\bnull\b|\bundefined\b|\?\.|NextAuth\(|getServerSession\(|api\.getSession\(/.test(code) &&
-    !/\?\?\s*[{a-z](?!ull|ndefined)/.test(code)
-  )
 }
 
-/** The read that throws on null, unless the very first use of the value is something else. */
-function uncheckedRead(awaited: Node): Node | undefined {
-  const variable = variableFor(awaited)
-  const [first] = variable ? referencesTo(variable) : [awaited]
-  const read = first && readFrom(first)
-  if (
-    !read ||
-    ('optional' in read && read.optional) ||
-    isInside(read, ({ type }) => type === 'TryStatement')
-  )
-    return undefined
-  return enclosingFunction(read) === enclosingFunction(awaited) ? read : undefined
+function componentOf({ file }: Entry): OwnFunction | undefined {
+  const found = exportOf(file, 'default')
+  if (!found) return undefined
+  return functionOf(found.file, found.node)
 }
 
-/** Whether it is rendered for each request only, or only for those who are signed in. */
-function isShielded(project: Project, entry: Entry, isRootLayout: boolean): boolean {
-  const layouts = entriesAbove(project, entry, 'layout').filter((layout) => layout !== entry)
-  const isDynamic = ({ file }: Entry): boolean =>
+function isDynamic(project: Project, entry: Entry): boolean {
+  const isForced = ({ file }: Entry): boolean =>
     exportedValue(file, 'dynamic') === 'force-dynamic' || exportedValue(file, 'revalidate') === 0
-  if ([entry, ...layouts].some(isDynamic) || /\bconnection\(\)/.test(entry.file.text)) return true
-  if (isRootLayout || entry.kind === 'not-found') return false
   return (
-    /auth|session/i.test(project.proxy?.text ?? '') ||
-    layouts.some(({ file }) => /\bredirect\(/.test(file.text))
+    [entry, ...entriesAbove(project, entry, 'layout')].some(isForced) ||
+    /\bconnection\(\)/.test(entry.file.text)
+  )
+}
+
+/** Whether the proxy or a layout above may keep away those who are not signed in. */
+function isGuarded(project: Project, entry: Entry): boolean {
+  const inProxy = [...reachedFrom(project.proxy ? [project.proxy] : [])]
+  return (
+    inProxy.some(({ text }) => /auth|session|token|jwt|cookie|log-?in|sign-?in/i.test(text)) ||
+    entriesAbove(project, entry, 'layout').some((layout) => {
+      if (layout === entry) return false
+      const component = componentOf(layout)
+      return !component || !passesChildrenOn(component) || /\bredirect\(/.test(layout.file.text)
+    })
   )
 }
 
 export const nullableSession = defineSourceRule({
   id: 'nullable-session',
   severity: 'warn',
+  revision: 2,
   finds:
-    'A layout, page or not-found page that can be prerendered reads a session without a null check.',
+    'A session is read without a null check: in a layout, page or not-found page that can be prerendered, or in a component or hook that the root layout always renders.',
   why: 'You are signed in while you develop. The build is not, and it renders the root layout for /_not-found too.',
   wrong: `const session = await auth()
 return <p>{session.user.name}</p>`,
   right: `const session = await auth()
 return <p>{session?.user.name}</p>`,
   silentOn:
-    'A session narrowed by `redirect()` or any other check, helpers that redirect or throw themselves, libraries that never return null, dynamic routes, and pages behind an auth proxy or layout.',
-  hint: /auth\(|Session\(|currentUser\(/i,
+    'A session narrowed by `redirect()` or any other check, in place or in a helper; components behind a condition or a gate; libraries that never return null; dynamic routes; and pages behind an auth proxy or layout.',
 
-  *checkFile(file, project) {
-    const entry = project.entryOf(file)
-    if (entry?.router !== 'app' || !/^(layout|page|not-found)$/.test(entry.kind) || file.directive)
-      return
-    const component = exportOf(file, 'default')?.node
-    const isRootLayout =
-      entry.kind === 'layout' && entriesAbove(project, entry, 'layout').length === 1
-    if (!isFunction(component) || isShielded(project, entry, isRootLayout)) return
-    for (const awaited of file.nodes('AwaitExpression')) {
-      const call = awaited.argument
-      if (
-        call.type !== 'CallExpression' ||
-        enclosingFunction(awaited)?.start !== component.start ||
-        !mayBeNull(file, call.callee)
-      )
-        continue
-      const read = uncheckedRead(awaited)
-      // With `!`, the author vouches for it, which nobody can for the not-found page.
-      const isAsserted =
-        read?.type === 'MemberExpression'
-          ? read.object.type === 'TSNonNullExpression'
-          : wrapped(awaited) !== awaited
-      if (!read || (isAsserted && !isRootLayout)) continue
-      const name = `${maskCode(file.textOf(call.callee))}()`
-      yield {
-        message: `The result of ${name} is read with no null check`,
-        subject: name,
-        route: entry.route,
-        at: read,
-        details: isRootLayout
-          ? ['The root layout also renders for /_not-found, with no request and so no session.']
-          : undefined,
-        fix: 'handle the visitor with no session: read it with `?.`, or call redirect() first.',
+  *checkProject(project) {
+    const told = new Set<string>()
+    for (const entry of project.entries) {
+      const { router, kind, folder, route } = entry
+      if (router !== 'app' || !/^(layout|page|not-found)$/.test(kind)) continue
+      // Both render for /_not-found, where no proxy stands before them and no `!` can hold.
+      const isRoot = folder === '' && kind !== 'page'
+      const component = (isRoot || MAY_READ_ONE.test(entry.file.text)) && componentOf(entry)
+      if (!component) continue
+      for (const running of isRoot ? runWith(component) : [component]) {
+        const { file } = running
+        for (const { at, session, isAsserted } of uncheckedReads(running)) {
+          if (isDynamic(project, entry)) continue
+          if (!isRoot && (isAsserted || isGuarded(project, entry))) continue
+          if (told.size === told.add(`${file.path}@${at.start}`).size) continue
+          const name = `${maskCode(file.textOf(session.callee))}()`
+          const isInEntry = running === component && file === entry.file && !file.directive
+          const isFirstRevision = isInEntry && session.isPlain && !(isAsserted && kind !== 'layout')
+          const why =
+            running === component
+              ? 'The root layout also renders for /_not-found, with no request and so no session.'
+              : `${entry.file.path} runs this for every page, /_not-found and signed-out visitors included.`
+          yield {
+            message: `The result of ${name} is read with no null check`,
+            subject: name,
+            route,
+            file,
+            at,
+            revision: isFirstRevision ? undefined : 2,
+            details: isRoot && kind === 'layout' ? [why] : undefined,
+            fix: `handle the visitor with no session: read it with \`?.\`, or ${isRoot && running !== component ? 'return early' : 'call redirect() first'}.`,
+          }
+        }
       }
     }
   },

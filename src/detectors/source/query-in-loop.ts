@@ -1,136 +1,79 @@
-import type { Node } from 'oxc-parser'
-import { lineAt } from '../../text/lines.js'
-import type { SourceFile } from '../../analysis/project/source-file.js'
-import {
-  dependsOn,
-  isIntended,
-  isNearQueries,
-  QUERY_HINT,
-  queryAt,
-  queryBehind,
-} from '../../analysis/queries.js'
+import { writtenBatchingAdvice } from '../../advice/written-query.js'
+import { audienceOf } from '../../analysis/queries/audience.js'
+import { itemLoopsIn, LOOP_HINT, type ItemLoop } from '../../analysis/queries/item-loops.js'
+import { surveyOf } from '../../analysis/queries/survey.js'
+import type { Reached } from '../../analysis/queries/work.js'
+import { LOOP_ITEMS } from '../../model/call.js'
+import { descends, doubtAbout, isMerged, mainQueryOf } from './loop-worth.js'
 import { defineSourceRule } from './rule.js'
-import { staticValue } from '../../analysis/static-value.js'
-import { constantOf } from '../../analysis/syntax/bindings.js'
-import {
-  ancestorsOf,
-  contains,
-  isFunction,
-  isLoop,
-  lastName,
-  unwrapped,
-} from '../../analysis/syntax/walk.js'
 
-const LOOP = /\.(map|flatMap|forEach)\(|\bfor\s*\(/
-const FEW_ITEMS = 5
-const NOT_ROWS = /chunk|batch|slice|partition|shard|tenant|attempt|retr(y|ies)|migration/i
+const MAX_NAMED = 3
 
-interface Loop {
-  /** What declares the item. */
-  scope: Node
-  isConcurrent: boolean
+function messageOf(loop: ItemLoop, main: Reached): string {
+  const { query, through, isElement, isConditional, isCached } = main
+  const { name } = query
+  const runs = isConditional || isCached ? 'can run' : 'runs'
+  if (isElement) return `<${through}> ${runs} ${name}, and is rendered once per item`
+  const often = descends(loop, main)
+    ? `once per ${isMerged(loop, main) ? 'level' : 'node'} of a tree`
+    : main.climbs
+      ? 'once per ancestor of each item'
+      : 'once per item'
+  return `${through ? `${through}() ${runs} ${name}` : `${name} ${runs}`} ${often}`
 }
 
-function isOverRows(file: SourceFile, items: Node, item: Node | null | undefined): boolean {
-  const known = staticValue(items, constantOf)
-  const isFew =
-    Array.isArray(known) && known.length < FEW_ITEMS && !file.textOf(items).includes('...')
-  return !isFew && !NOT_ROWS.test(file.textOf(items) + (item ? file.textOf(item) : ''))
-}
-
-/** The innermost loop around `node`, if that goes over rows one by one. */
-function loopAround(file: SourceFile, node: Node): Loop | undefined {
-  for (const above of ancestorsOf(node)) {
-    if (isFunction(above)) {
-      const call = above.parent
-      const callee = call?.type === 'CallExpression' ? unwrapped(call.callee) : undefined
-      const isEach =
-        callee?.type === 'MemberExpression' &&
-        /^(map|flatMap|forEach)$/.test(lastName(callee) ?? '')
-      return isEach && isOverRows(file, callee.object, above.params[0])
-        ? { scope: above, isConcurrent: true }
-        : undefined
-    }
-    if (!isLoop(above) || !('body' in above) || !contains(above.body as Node, node)) continue
-    const isForOf =
-      above.type === 'ForOfStatement' && !above.await && isOverRows(file, above.right, above.left)
-    const isIndexed =
-      above.type === 'ForStatement' &&
-      above.update?.type === 'UpdateExpression' &&
-      above.test?.type === 'BinaryExpression' &&
-      lastName(above.test.right) === 'length' &&
-      isOverRows(file, above.test.right, null)
-    return isForOf || isIndexed ? { scope: above, isConcurrent: false } : undefined
-  }
-  return undefined
-}
-
-/** Whether anything after the file's first loop could lead to a query. Most files end here, with no tree. */
-function mayLoopOverQueries(file: SourceFile): boolean {
-  if (!isNearQueries(file, 3)) return false
-  const rest = file.text.slice(file.text.search(LOOP))
-  if (QUERY_HINT.test(rest)) return true
-  return Array.from(
-    rest.matchAll(/<([A-Z]\w*)|\b(\w+)(?:\.\w+)?\(/g),
-    ([, one, other]) => (one ?? other)!,
-  ).some((name) => {
-    const origin = file.originOf(name)
-    return origin ? isNearQueries(origin, 2) : file.mayDefine(name)
-  })
+function costOf({ isInTransaction }: ItemLoop, { query }: Reached): string[] {
+  if (!isInTransaction || query.action === 'read') return []
+  const limit = query.library === 'prisma' ? ' By default, Prisma ends it after 5 s.' : ''
+  return [`A transaction likely holds its connection and locks until the last item.${limit}`]
 }
 
 export const queryInLoop = defineSourceRule({
   id: 'query-in-loop',
   severity: 'warn',
+  revision: 2,
   finds:
-    'A query runs once per item: in a loop, in a `map`, or in a component that is rendered per item.',
+    'A query runs once per item: in a loop, in a `map`, or in a component that is rendered per item. It is only `info` where the list does not grow, no plain batch form exists, each item waits for other work too, or no user waits.',
   why: 'It is an N+1: each item costs a round trip, and the page slows with every row.',
   wrong: `for (const order of orders) {
   order.buyer = await prisma.customer.findFirst({ where: { id: order.customerId } })
 }`,
   right: 'const orders = await prisma.order.findMany({ include: { buyer: true } })',
   silentOn:
-    'Concurrent `findUnique` calls, loops over chunks, pages or tenants, `while` loops, short fixed lists, batched transactions, cached functions, `ignore()`, scripts and tests.',
-  hint: LOOP,
+    'Concurrent `findUnique` calls and Redis commands, loops over chunks, pages or databases, `while` loops, lists of under five items, `db.batch([…])`, `ignore()`, scripts and tests.',
+  hint: LOOP_HINT,
 
-  *checkFile(file) {
-    if (!mayLoopOverQueries(file)) return
-    for (const node of file.nodes(
-      'CallExpression',
-      'TaggedTemplateExpression',
-      'JSXOpeningElement',
-    )) {
-      const loop = loopAround(file, node)
-      if (!loop || isIntended(node)) continue
-      const isElement = node.type === 'JSXOpeningElement'
-      const own = isElement ? undefined : queryAt(file, node)
-      const callee = isElement
-        ? node.name
-        : node.type === 'CallExpression'
-          ? node.callee
-          : undefined
-      const inputs: Node[] = isElement
-        ? node.attributes.filter((one) => !file.textOf(one).startsWith('key='))
-        : node.type === 'CallExpression'
-          ? node.arguments
-          : []
-      if (!(own ? [own.node] : inputs).some((input) => dependsOn(input, loop.scope))) continue
-      const query = own ?? (callee && queryBehind(file, callee))
-      if (!query || (query.isMerged && (loop.isConcurrent || isElement))) continue
-      // Each item has a database of its own.
-      if (own && dependsOn(own.client, loop.scope)) continue
-
-      const through = callee && !own ? file.textOf(callee) : undefined
-      const where = `${file.path}:${lineAt(file.text, node.start)}`
+  *checkFile(file, project) {
+    for (const loop of itemLoopsIn(file, surveyOf(project), LOOP_ITEMS)) {
+      const main = mainQueryOf(loop)
+      if (!main) continue
+      const { query, frames, isElement } = main
+      const call = frames.at(-1)!
+      const place = isElement ? frames[0]! : call
+      const doubt = doubtAbout(loop, main, audienceOf(project, file, loop.within))
+      const isWalk = main.climbs || descends(loop, main)
+      const prunes = isWalk && loop.queries.some((one) => one.query.action === 'delete')
+      const then = prunes ? ' Delete by those ids, with one statement for each table.' : ''
+      const others = new Set(loop.queries.map((one) => one.query.name))
+      others.delete(query.name)
+      const named = [...others].slice(0, MAX_NAMED).join(', ')
+      const more = others.size > MAX_NAMED ? ` and ${others.size - MAX_NAMED} more` : ''
       yield {
-        message: isElement
-          ? `<${through}> runs ${query.name}, and is rendered once per item`
-          : `${through ? `${through}() runs ${query.name}` : `${query.name} runs`} once per item`,
+        message: messageOf(loop, main),
         subject: query.name,
-        ...(isElement
-          ? { file: query.file, at: query.node, details: [`The list is at ${where}.`] }
-          : { at: node }),
-        fix: `ask for all items in one query, with a join or a list of ids${isElement ? ', and pass each row down as a prop' : ''}. If the loop is meant, wrap it in ignore().`,
+        severity: doubt ? 'info' : 'warn',
+        // The first revision told loops from batches by other signs, so any finding may be new to it.
+        revision: 2,
+        file: place.file,
+        at: place,
+        loop: call,
+        callers: frames,
+        alsoAt: [{ file, start: loop.start }, ...loop.queries.map((one) => one.frames.at(-1)!)],
+        details: [
+          ...(named ? [`The loop also reaches ${named}${more}.`] : []),
+          ...(doubt ? [`Only info, because ${doubt}.`] : costOf(loop, main)),
+        ],
+        fix: `${writtenBatchingAdvice(query, isElement ? 'component' : 'loop', isWalk)}${then} If the loop is meant, wrap it in ignore().`,
       }
     }
   },

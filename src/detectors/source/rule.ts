@@ -3,6 +3,13 @@ import type { Severity } from '../../model/finding.js'
 import type { Project, TextFile } from '../../analysis/project/project.js'
 import type { SourceFile } from '../../analysis/project/source-file.js'
 
+export interface Place {
+  file: TextFile
+  start: number
+  /** The function that it lies in. */
+  name?: string | undefined
+}
+
 export interface SourceSighting {
   message: string
   fix: string
@@ -17,6 +24,12 @@ export interface SourceSighting {
   /** Default: the file being checked. */
   file?: TextFile
   at?: { start: number }
+  /** The call or element, inside the loop, that leads to the repeated call. */
+  loop?: Place
+  /** From the repeated call outward, as far as `loop`. */
+  callers?: Place[]
+  /** Other lines on which a comment suppresses it. */
+  alsoAt?: Place[]
 }
 
 export interface SourceRule extends Explanation {

@@ -1,10 +1,10 @@
 import { runsOn, topStatementOf } from '../../analysis/project/sides.js'
+import { checksSide } from '../../analysis/rendering/side-checks.js'
 import { defineSourceRule } from './rule.js'
 import { ancestorsOf, enclosingFunction, keyOf, wrapped } from '../../analysis/syntax/walk.js'
 
 /** What Next.js itself sets in the browser, and what is read only to tell the environment. */
 const AVAILABLE = /^(NEXT_|__NEXT|NODE_ENV$|TURBOPACK$|CI$|VITEST|JEST|STORYBOOK)/
-const KNOWS_THE_SIDE = /typeof (window|document)|is(Server|Browser|Client)/
 
 export const serverEnvInClient = defineSourceRule({
   id: 'server-env-in-client',
@@ -17,7 +17,7 @@ const maps = load(process.env.MAPS_KEY)`,
   right: `'use client'
 const maps = load(process.env.NEXT_PUBLIC_MAPS_KEY) // only if it is no secret`,
   silentOn:
-    "Names in the config's `env`, reads behind `typeof window`, fallbacks to a public name, and shared modules whose client importers use other exports.",
+    "Names in the config's `env`, reads behind `typeof window` or a flag made of it, fallbacks to a public name, and shared modules whose client importers use other exports.",
   hint: /process\.env\.(?!NEXT_|NODE_ENV)/,
 
   *checkFile(file, project) {
@@ -34,7 +34,7 @@ const maps = load(process.env.NEXT_PUBLIC_MAPS_KEY) // only if it is no secret`,
         /(Statement|Declaration)$/.test(type),
       )!
       if (
-        KNOWS_THE_SIDE.test(file.textOf(topStatementOf(read))) ||
+        checksSide(file, topStatementOf(read)) ||
         (file.textOf(statement).includes('NEXT_PUBLIC_') &&
           read.parent?.type === 'LogicalExpression')
       )

@@ -94,7 +94,7 @@ export const CASES: Record<string, { fires: App[]; silent: App[] }> = {
         'while (cursor) { cursor = await prisma.user.findFirst({ where: { id: { gt: cursor } } }) }',
       ),
       page("for (const state of ['open', 'paid']) await prisma.order.count({ where: { state } })"),
-      page('await prisma.$transaction(rows.map((data) => prisma.user.create({ data })))'),
+      page('await db.batch(rows.map((row) => db.insert(users).values(row)))'),
       page('await db.execute(sql`INSERT INTO a VALUES ${rows.map((row) => sql`(${row.id})`)}`)'),
       page("for (const { pool } of databases) await pool.query('SELECT 1')"),
       page(

@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest'
 import * as explain from '../../../src/cli/commands/explain.js'
 import * as command from '../../../src/cli/commands/scan.js'
+import { viewsOfSource } from '../../../src/cli/scan/shown.js'
 import { sourceRules } from '../../../src/detectors/source/index.js'
 import { folderWith, type Files } from '../../harness/folder.js'
 import { BASE, CASES } from './scan-cases.js'
@@ -136,4 +137,44 @@ test('explain prints a rule from its file, and names the rules for an unknown on
     code: 2,
     err: expect.stringContaining('slow-query'),
   })
+})
+
+test('text and annotations count info findings unless asked, and JSON and SARIF list them', () => {
+  const { run } = folderWith({ ...BASE, ...CASES['not-found-in-suspense']!.fires[0] })
+  const { message } = JSON.parse(run(command, '--json').out).findings[0]
+  expect(run(command, '--format', 'sarif').out).toContain(message)
+  for (const format of ['pretty', 'github']) {
+    const { out } = run(command, '--format', format)
+    expect(out).toMatch(/info findings? \(.*1 not-found-in-suspense.*\)\. To list them: --info/)
+    expect(out).not.toContain(message)
+    expect(out).not.toContain('No findings')
+    expect(run(command, '--format', format, '--info').out).toContain(message)
+    expect(run(command, '--format', format, '--fail-on', 'info').out).toContain(message)
+  }
+})
+
+test('a clean app is told how much was read', () => {
+  expect(folderWith({ ...BASE, 'scripts/seed.ts': DB }).run(command).out).toBe(
+    '\n Read 2 files, and checked the 1 that the app uses.\n ✓ No findings.\n',
+  )
+})
+
+test.each(['', '// Nothing yet\n'])('a tsconfig.json of %j is an empty one', (text) => {
+  expect(scan({ 'tsconfig.json': text }).problems).toEqual([])
+})
+
+test('the findings of one loop are shown once', () => {
+  const at = (line: number) => ({ file: 'lib/a.ts', line, column: 1 })
+  const finding = (loop: number, line: number): any => ({
+    rule: 'query-in-loop',
+    severity: 'warn',
+    message: 'It runs once per item',
+    fix: 'batch it.',
+    loop: at(loop),
+    location: at(line),
+  })
+  expect(viewsOfSource([finding(2, 2), finding(2, 3), finding(9, 9)])).toMatchObject([
+    { title: '2 queries repeat in one loop', place: at(2), fixes: ['batch it.'] },
+    { title: 'It runs once per item', place: at(9) },
+  ])
 })

@@ -42,6 +42,7 @@ describe('masks', () => {
     `if (password === '«hunter»' && role === 'admin') redirect('/in')`,
     `if ('«hunter»' !== body.password || mode === 'test') stop()`,
     `if (headers.get('authorization') !== 'Bearer «hunter»') stop()`,
+    `users.where('password', '==', '«hunter»').where('role', '=', 'admin')`,
     `headers.set('Authorization', 'Basic «hunter»')`,
     `const [password, setPassword] = useState('«hunter»')`,
     `const headers = [{ key: 'X-Api-Key', value: '«hunter»' }, { key: 'X-Frame-Options', value: 'DENY' }]`,
@@ -219,7 +220,7 @@ export default async function Page({ ids }) {
 
   test.each(['pretty', 'json', 'sarif', 'github'])('scan --format %s shows no secret', (format) => {
     const { out, err } = folderWith(APP).run(scan, '--format', format)
-    expect(out).toContain('postgres://•••@db/shop')
+    expect(out).toContain(format === 'pretty' ? 'postgres://•••@db/shop' : 'app/page.jsx')
     expect(out).toContain('/gone')
     expect(out + err).not.toContain('hunter')
   })
