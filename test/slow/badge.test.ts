@@ -119,14 +119,6 @@ test('it can be hidden, and brought back', async () => {
   await says(page, /^21 queries/)
 })
 
-test('an automated browser gets no element and no request of it', async () => {
-  const { page, requests } = await open('/badge', {}, false)
-  await page.getByText('Loaded').waitFor()
-  await page.waitForLoadState('networkidle')
-  expect(await page.locator('next-checkup-badge').count()).toBe(0)
-  expect(requests.join()).not.toContain('__next-checkup')
-})
-
 test('under a strict CSP, it follows API calls, an action and navigations, as Postgres saw them', async () => {
   let tab!: Awaited<ReturnType<typeof open>>
   const loaded = await database.statementsDuring(async () => {
@@ -163,6 +155,15 @@ test('under a strict CSP, it follows API calls, an action and navigations, as Po
   await page.goBack()
   await says(page, /^13 queries/)
   expect(complaints).toEqual([])
+})
+
+test('an automated browser gets no element and no request of it', async () => {
+  const { page, requests } = await open('/badge', {}, false)
+  await page.getByText('Loaded').waitFor()
+  // The badge would have asked by the time that the page's own view is judged.
+  await page.waitForTimeout(1500)
+  expect(await page.locator('next-checkup-badge').count()).toBe(0)
+  expect(requests.join()).not.toContain('__next-checkup')
 })
 
 test("after an edit it shows the fix, of a page's loop and of a loop of requests", async () => {
