@@ -1,8 +1,9 @@
-import { savedMs, type Finding } from '../model/finding.js'
+import { type Finding } from '../model/finding.js'
 import { GENERATION } from '../model/generations.js'
 import type { JournalEntry } from '../model/journal.js'
 import { countAfter, ownQueryCount, type RequestRecord } from '../model/request.js'
 import { timeOf, type RouteTime } from './route-time.js'
+import { groupsOf, viewOf } from '../text/finding-view.js'
 
 export interface RouteSummary {
   route: string
@@ -39,9 +40,10 @@ function summarise(route: string, records: RequestRecord[], findings: Finding[])
   )
   // Of two, the faster: a route's first request also loads it.
   const times = requests.map(timeOf).sort((a, b) => a.totalMs - b.totalMs)
-  const [best] = findings
-    .filter((finding) => finding.route === route && savedMs(finding) > 0)
-    .sort((a, b) => savedMs(b) - savedMs(a))
+  const [best] = groupsOf(findings.filter((finding) => finding.route === route))
+    .map((group) => ({ id: group[0].id, ms: viewOf(group).savedMs }))
+    .filter(({ ms }) => ms > 0)
+    .sort((a, b) => b.ms - a.ms)
   return {
     route,
     requests: requests.length,

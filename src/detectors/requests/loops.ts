@@ -30,9 +30,10 @@ export function perItem(groups: CallGroup[], threshold: number): CallGroup[] {
 export function savingOfRepeats(
   group: CallGroup,
   { count, waitedMs }: Pick<Site, 'count' | 'waitedMs'>,
+  share = 1,
 ): Saving {
   const remainsMs = Math.max(Math.min(group.slowestMs, waitedMs), waitedMs / count)
-  return { ms: waitedMs - remainsMs, calls: count - 1 }
+  return { ms: (waitedMs - remainsMs) * share, calls: count - 1 }
 }
 
 /** `GET /api/trpc/[trpc] (trpc post.byId)` */
@@ -97,6 +98,9 @@ export function* loopSightings(
       .flatMap((site) => (runsPerItem(site, threshold) && !site.isUnsure ? { group, site } : [])),
   )
   const loops = firstCalls(repeats)
+  // Statements that run side by side share their wait, which can be saved only once.
+  const waitedMs = repeats.reduce((sum, { site }) => sum + site.waitedMs, 0)
+  const share = Math.min(1, (request.queryMs + request.fetchMs) / waitedMs || 1)
   for (const { group, site } of repeats) {
     const { repeatedBy, count, key, location, callers, operation } = site
     if (repeatedBy === 'library' || repeatedBy === 'retry') continue
@@ -119,7 +123,7 @@ export function* loopSightings(
         }
       : {
           ...common,
-          saving: savingOfRepeats(group, site),
+          saving: savingOfRepeats(group, site, share),
           loop: loops.get(key),
           component: repeatedBy === 'component' ? site.repeater : undefined,
           message: `${did} (${words.cost(site)})`,

@@ -57,7 +57,7 @@ function linesOf(stages: Stage[]): string {
 }
 
 const saved = ({ ms, calls }: Found['saving']): string =>
-  `That saves ${plural(calls, 'round trip')}, about ${formatDuration(ms)} here.`
+  `That saves ${plural(calls, 'round trip')}${ms < 1 ? '' : `, about ${formatDuration(ms)} here`}.`
 
 const callsIn = (stages: Stage[]): TimedCall[] => stages.flatMap(({ calls }) => calls)
 

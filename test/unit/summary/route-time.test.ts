@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest'
 import { summarise } from '../../../src/summary/report.js'
 import { timeOf } from '../../../src/summary/route-time.js'
 import { findingsOf, range, request } from '../../harness/calls.js'
-import { loopFinding } from '../../harness/findings.js'
+import { at, loopFinding } from '../../harness/findings.js'
 
 const recordWith = (fields: object): any => ({ ...request().record(), totalMs: 100, ...fields })
 const step = (start: number, ms: number) => [[0, start, ms]]
@@ -33,7 +33,12 @@ test.each([
 
 test('findings are ranked by the time that their fixes would have saved', () => {
   const many = loopFinding({ key: 'many', count: 100, saving: { ms: 40 } })
-  const slow = loopFinding({ key: 'slow', count: 5, saving: { ms: 300 } })
+  const slow = loopFinding({
+    key: 'slow',
+    count: 5,
+    loop: at('app/orders/page.tsx', 30),
+    saving: { ms: 300 },
+  })
   const often = loopFinding({ key: 'often', count: 5, saving: { ms: 200 } })
   const whileLoading = { ...many, saving: { ms: 900 } }
   const entries: any = [[whileLoading], [many, slow, often], [many, often]].map((findings) => ({
@@ -53,7 +58,7 @@ describe('one cause makes one finding', () => {
     for (const id of range(10)) query('SELECT * FROM customers WHERE id = $1', [id])
     const querySteps = range(10).map((index) => [0, startOf(index), 40])
     const saturated: any = { ...record(), totalMs: 500, poolWaitMs: 320, poolSize: 2, querySteps }
-    saturated.queries[0].waitedMs = 400
+    saturated.queryMs = saturated.queries[0].waitedMs = 400
     return findingsOf(saturated, options).map(({ rule }) => rule)
   }
 
@@ -67,4 +72,15 @@ describe('one cause makes one finding', () => {
     const rules = { 'n-plus-one-query': 'off' }
     expect(rulesFor(() => 0, { rules })).toEqual(['pool-saturation'])
   })
+})
+
+test('statements that run side by side save their wait once', () => {
+  const made = request()
+  for (const id of range(10)) {
+    for (const table of ['a', 'b', 'c']) made.query(`SELECT * FROM ${table} WHERE id = $1`, [id])
+  }
+  const savedWith = (queryMs: number) =>
+    findingsOf({ ...made.record(), queryMs }).reduce((sum, { saving }) => sum + saving.ms, 0)
+  expect(savedWith(30)).toBeCloseTo(27)
+  expect(savedWith(10)).toBeCloseTo(9)
 })
