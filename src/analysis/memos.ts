@@ -19,6 +19,7 @@ import {
   type FunctionNode,
   type NodeOf,
 } from './syntax/walk.js'
+import { isImport } from './syntax/patterns.js'
 
 type Call = NodeOf<'CallExpression'>
 type PointAt = (offset: number) => number
@@ -27,8 +28,7 @@ type PointAt = (offset: number) => number
 const PLAIN_KEY = /^[a-z_$][\w$]{0,40}$/i
 
 function isCache(node: Node | undefined): node is Call {
-  const imported = node?.type === 'CallExpression' ? importOf(node.callee) : undefined
-  return imported?.source === 'react' && imported.name === 'cache'
+  return node?.type === 'CallExpression' && isImport(node.callee, 'react', 'cache')
 }
 
 function functionOf(given: Node | undefined): FunctionNode | undefined {

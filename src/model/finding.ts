@@ -98,6 +98,10 @@ export function formatLocation({ file, line, column }: Location): string {
   return `${file}:${line}:${column}`
 }
 
+export function lineOf({ file, line }: Location): string {
+  return `${file}:${line}`
+}
+
 /** The place of something that is about a whole file. */
 export function topOf(file: string | undefined): Location | undefined {
   return file ? { file, line: 1, column: 1 } : undefined

@@ -7,8 +7,8 @@ import { librarySightings, type Repeat } from './libraries.js'
 import { actorOf } from './loops.js'
 import { subjectOf } from './subject.js'
 
-function adviceFor({ kind }: RequestRecord, { driver }: CallGroup): string {
-  if (kind !== 'page' && kind !== 'prerender')
+function adviceFor(request: RequestRecord, { driver }: CallGroup): string {
+  if (!isRender(request))
     return "fetch it once and pass the result on. Next.js dedupes `fetch`, and React's `cache()` works, only while components render."
   const why =
     driver === 'fetch'

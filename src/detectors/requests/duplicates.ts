@@ -1,6 +1,6 @@
 // What the two rules about duplicates share, above all what they say of React's `cache()`.
 import { LOOP_ITEMS, type CallGroup } from '../../model/call.js'
-import type { Location } from '../../model/finding.js'
+import { lineOf } from '../../model/finding.js'
 import type { Memo } from '../../model/memo.js'
 import type { RequestRecord } from '../../model/request.js'
 import type { Sighting } from '../../model/sighting.js'
@@ -8,8 +8,6 @@ import { formatDuration } from '../../text/format.js'
 import { subjectOf } from './subject.js'
 
 const MAX_LINES = 5
-
-const lineOf = ({ file, line }: Location): string => `${file}:${line}`
 
 export const isRender = ({ kind }: RequestRecord): boolean =>
   kind === 'page' || kind === 'prerender'

@@ -2,7 +2,7 @@
 import type { App } from '../../model/app.js'
 import type { CallGroup } from '../../model/call.js'
 import { EVIDENCE, type HasEvidence } from '../../model/evidence.js'
-import type { Location } from '../../model/finding.js'
+import { lineOf, type Location } from '../../model/finding.js'
 import type { FreshCall, Memo, MemoMark } from '../../model/memo.js'
 import { innermost, pointOf, positionOf } from '../../model/outline.js'
 import type { Steps } from '../../model/steps.js'
@@ -31,7 +31,6 @@ interface Passage {
   fresh?: FreshCall & { location: Location }
 }
 
-const lineOf = ({ file, line }: Location): string => `${file}:${line}`
 const pathOf = (frames: OwnPlace[]): string =>
   [...new Set(frames.map(({ location }) => lineOf(location)))].join()
 const markAt = (frame: OwnPlace): MemoMark | undefined =>
